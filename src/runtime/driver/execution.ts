@@ -104,11 +104,14 @@ export class Execution {
       options.requestTimeout = 0;
       Object.assign(request, { overrides: {} });
     }
-    const sent = request[statement.method as "execute"](statement.text);
-    const { output, returnValue } = (await sent.finally(() => {
+    let reply;
+    try {
+      reply = (await request[statement.method as "execute"](statement.text)) as Reply;
+    } finally {
       this.#lease = undefined;
-      Object.assign(options, { useUTC, requestTimeout });
-    })) as Reply;
+      options.useUTC = useUTC;
+      options.requestTimeout = requestTimeout;
+    }
     const { errors, unread, rowsAffected } = heard;
     // Babelfish does not tell the driver when a procedure begins or ends a transaction.
     if (errors.length > 0 && call.effect && !link.closed) {
@@ -118,7 +121,7 @@ export class Execution {
     const failure = errors.length > 0 && this.#failure(errors, lease);
     if (unread && (!failure || errors[0]?.code === "ECANCEL")) throw unread.error;
     if (failure) throw failure;
-    return { output, returnValue, rowsAffected };
+    return { output: reply.output, returnValue: reply.returnValue, rowsAffected };
   }
 
   #failure(errors: DriverError[], lease: Lease): Error {
@@ -158,7 +161,9 @@ function listen(request: Request, call: Call, sink: Sink) {
   });
   request.on("rowsaffected", (count: number) => isCounting && heard.rowsAffected.push(count));
   request.on("error", (error: DriverError) => errors.push(error));
-  request.on("recordset", (columns: Column[]) => (isCounting = columns[0]?.name !== RETURN_COLUMN));
-  request.on("recordset", onSet).on("row", onRow);
+  request.on("row", onRow).on("recordset", (columns: Column[]) => {
+    isCounting = columns[0]?.name !== RETURN_COLUMN;
+    onSet(columns);
+  });
   return heard;
 }

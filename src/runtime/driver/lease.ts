@@ -64,16 +64,19 @@ export class Lease {
   }
 
   lendTo<User extends Request | Transaction>(user: User): User {
-    return Object.assign(user, { parent: lenderOf(this.link as Link, this.#lender) });
+    (user as unknown as Lender).parent = lenderOf(this.link as Link, this.#lender);
+    return user;
   }
 
   /** Binds a request, whose rows then come as arrays. */
-  async prepare({ parameters }: Statement, stream: boolean): Promise<Request> {
-    const request = Object.assign(this.connection.request(), { stream, arrayRowMode: true });
+  prepare({ parameters }: Statement, stream: boolean): Request | Promise<Request> {
+    const request = this.connection.request() as Request & { arrayRowMode: boolean };
+    request.stream = stream;
+    request.arrayRowMode = true;
     for (const [name, { type, value }, output] of parameters)
       request[output ? "output" : "input"](name, driverType(type), value);
-    if (!(request instanceof driver().Request)) await translateTypes(request);
-    return (this.request = this.lendTo(request));
+    const lend = () => (this.request = this.lendTo(request));
+    return request instanceof driver().Request ? lend() : translateTypes(request).then(lend);
   }
 
   /** Runs a request of our own, and gives its rows. */

@@ -49,8 +49,10 @@ export function serverMessage(source: DriverError): ServerMessage {
   return { message, number, severity, state, procedure: procName || undefined, line };
 }
 
+let loaded: typeof mssql | undefined;
+
 /** An ES module finds mssql under `default`, and CommonJS without `esModuleInterop` does not. */
-export const driver = () => (Reflect.get(mssql, "default") ?? mssql) as typeof mssql;
+export const driver = () => (loaded ??= (Reflect.get(mssql, "default") ?? mssql) as typeof mssql);
 
 export const isTransaction = (connection: Connection): connection is mssql.Transaction =>
   "commit" in connection;
