@@ -5,9 +5,9 @@ interface Store<Key, Value> {
   set(key: Key, value: Value): unknown;
 }
 
-export function cached<Key, Value>(store: Store<Key, Value>, key: Key, make: () => Value): Value {
+export function cached<Key, Value>(store: Store<Key, Value>, key: Key, make: (key: Key) => Value) {
   let value = store.get(key);
-  if (value === undefined) store.set(key, (value = make()));
+  if (value === undefined) store.set(key, (value = make(key)));
   return value;
 }
 

@@ -53,7 +53,8 @@ export class Call {
 
   constructor(definition: Definition, target: Connection | Session, args: unknown[]) {
     const { kind, spec } = (this.definition = definition);
-    const [params, options] = kind === "view" ? [undefined, args[0]] : args;
+    const params = kind === "view" ? undefined : args[0];
+    const options = kind === "view" ? args[0] : args[1];
     const session = (target as Partial<Session> | undefined)?.defaults && (target as Session);
     this.info = { object: `${spec.schema}.${spec.name}`, kind, params };
     this.connection = session ? session.connection : (target as Connection);

@@ -1,6 +1,7 @@
 /** Calls a procedure: by plain RPC where that is exact, and otherwise through a batch. */
 import { RETURN_COLUMN, START_MESSAGE, type Reply } from "../driver/execution.js";
 import type { Statement } from "../driver/lease.js";
+import { cached } from "../shared.js";
 import type { ProcedureSpec } from "../spec.js";
 import { EXACT_DIGITS } from "../values/decimals.js";
 import { decoderFor, selectAs } from "../values/decode.js";
@@ -15,22 +16,26 @@ import { tableInBatch } from "./tables.js";
 /** The driver cannot bind an output of these types. */
 const BATCH_OUTPUTS = /^(xml|json|vector|sql_variant|hierarchyid|geography|geometry|cursor)$/;
 
+const names = /* @__PURE__ */ new WeakMap<ProcedureSpec, string>();
+
 export function procedureStatement(call: Call, spec: ProcedureSpec): Statement {
   const args = argumentsOf(call, spec);
   const { sql, declarations = "" } = spec;
-  const text = sql ? "sp_executesql" : qualifiedName(spec);
+  const text = sql ? "sp_executesql" : cached(names, spec, qualifiedName);
   const parameters = sql ? executeSql(sql, declarations) : [];
-  const isTaken = ({ parameter }: Argument) => sql && /^(stmt|params)$/i.test(parameter.name);
-  if (spec.convertResults || !args.every(isDirect) || args.some(isTaken))
+  if (spec.convertResults || !args.every(isDirect) || (sql && args.some(isTaken)))
     return inBatch(new Batch(call), spec, { method: "execute", text, parameters }, args);
   for (const { parameter, value, table } of args) {
     const { key, name, flags } = parameter;
     const sent =
       table?.direct ?? value ?? (flags.output && encodeField(call, key, null, parameter));
-    if (sent) parameters.push([name, sent, flags.output]);
+    if (sent) parameters.push({ name, value: sent, output: flags.output });
   }
   return { method: "execute", text, parameters };
 }
+
+/** sp_executesql has a parameter of this name itself. */
+const isTaken = ({ parameter }: Argument) => /^(stmt|params)$/i.test(parameter.name);
 
 /** Whether RPC carries the argument exactly, there and back. */
 function isDirect({ parameter: { name, type, flags }, value, table }: Argument): boolean {
@@ -49,7 +54,7 @@ function isDirect({ parameter: { name, type, flags }, value, table }: Argument):
 function inBatch(batch: Batch, spec: ProcedureSpec, start: Statement, args: Argument[]): Statement {
   const status = batch.variable("int");
   const selected = [`${status} AS ${quote(RETURN_COLUMN)}`];
-  const passed = start.parameters.map(([name, value]) => ` ${batch.value(name, value)}`);
+  const passed = start.parameters.map(({ name, value }) => ` ${batch.value(name, value)}`);
   for (const { parameter, value, table } of args) {
     const { key, name, type, flags } = parameter;
     // A parameter's name cannot be quoted.
@@ -86,6 +91,7 @@ const isReadBack = ({ type, flags }: Argument["parameter"]): boolean =>
 export function readOutputs(call: Call, spec: ProcedureSpec, reply: Reply, row?: unknown[]) {
   const returnValue = Number((row ? row[0] : reply.returnValue) ?? 0);
   const outputs = inputsOf(spec.parameters).list.filter(isReadBack);
+  if (outputs.length === 0) return { output: {}, returnValue };
   const entries = outputs.map(({ key, name, type, flags }, index): [string, unknown] => {
     const value = row ? row[index + 1] : reply.output[name];
     if (value === undefined) call.drifted(`output parameter ${name} did not come back`);

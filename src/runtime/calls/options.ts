@@ -40,7 +40,8 @@ export function checkOptions(object: string, options: unknown, given: CallOption
   if (options != null && !isRecord(options)) throw refuse("options", "must be an object");
   for (const key in options as object)
     if (!Object.hasOwn(RULES, key) && !more.includes(key)) throw refuse(key, "is not an option");
-  for (const [key, value] of Object.entries(given)) {
+  for (const key in given) {
+    const value = given[key as keyof CallOptions];
     const rule = RULES[key as keyof CallOptions];
     if (value != null && rule?.[0](value) === false) throw refuse(key, rule[1]);
   }
@@ -53,13 +54,15 @@ export function checkOptions(object: string, options: unknown, given: CallOption
   });
 }
 
+const unwatched = <Value>(work: Promise<Value>) => work;
+
 /**
  * Calls `stop` when the deadline passes or the signal fires. Gives a function that makes a promise
  * reject at that moment, unless `stop` answered false.
  */
 export function watch(object: string, options: CallOptions, stop: (why: unknown) => false | void) {
   const { signal, timeoutMs } = options;
-  if (!signal && timeoutMs == null) return <Value>(work: Promise<Value>) => work;
+  if (!signal && timeoutMs == null) return unwatched;
   let reject: (reason: unknown) => void;
   const stopped = new Promise<never>((_, fail) => (reject = fail));
   const end = (reason: unknown) => stop(reason) === false || reject(reason);
@@ -80,11 +83,11 @@ export function watch(object: string, options: CallOptions, stop: (why: unknown)
 const supported = /* @__PURE__ */ new WeakSet<object>();
 
 export function checkConnection(object: string, connection: Connection): void {
+  if (supported.has(connection)) return;
   const refuse = (problem: string) => new ValidationError(object, "connection", problem);
   if ("then" in Object(connection)) throw refuse("is a promise: await it first");
   if (typeof connection?.request !== "function")
     throw refuse("must be an mssql ConnectionPool or Transaction");
-  if (supported.has(connection)) return;
   if (!isSupported(connection)) throw refuse("is from an mssql older than 11.0.1: upgrade it");
   supported.add(connection);
 }

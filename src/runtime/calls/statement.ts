@@ -37,7 +37,7 @@ export class Batch {
     // The driver would declare a table type without quoting its name.
     if (!this.parameters.some(({ type }) => type.endsWith(" READONLY")))
       return { method: "query", text, parameters };
-    const declarations = parameters.map(([name, { type }]) => `@${name} ${type}`).join(", ");
+    const declarations = parameters.map(({ name, value }) => `@${name} ${value.type}`).join(", ");
     parameters.unshift(...executeSql(text, declarations));
     return { method: "execute", text: "sp_executesql", parameters };
   }
@@ -45,6 +45,6 @@ export class Batch {
 
 /** The first two arguments of sp_executesql. */
 export const executeSql = (text: string, declarations: string): Statement["parameters"] => [
-  ["stmt", { type: LONG_TEXT, value: text }],
-  ["params", { type: LONG_TEXT, value: declarations }],
+  { name: "stmt", value: { type: LONG_TEXT, value: text } },
+  { name: "params", value: { type: LONG_TEXT, value: declarations } },
 ];

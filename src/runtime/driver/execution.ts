@@ -8,7 +8,14 @@ import { learn } from "./answers.js";
 import { enter } from "./context.js";
 import { errorOf } from "./failures.js";
 import { Lease, type Statement } from "./lease.js";
-import { isTransaction, errorsIn, type Link, type DriverError } from "./mssql.js";
+import {
+  isTransaction,
+  isForeign,
+  translateTypes,
+  errorsIn,
+  type Link,
+  type DriverError,
+} from "./mssql.js";
 import { Queue, queueOf } from "./queue.js";
 
 /** Called as each result set starts. Gives the function that takes its rows. */
@@ -63,7 +70,8 @@ export class Execution {
   }
 
   async #run(statement: Statement, sink: Sink): Promise<Reply> {
-    const [call, queue] = [this.#call, this.#queue];
+    const call = this.#call;
+    const queue = this.#queue;
     if (queue?.failure) this.stop(queue.failure.reason);
     if (this.stopped) throw this.stopped.reason;
     if (queue) queue.running = this;
@@ -86,13 +94,15 @@ export class Execution {
       throw (this as Execution).stopped?.reason ?? error;
     } finally {
       this.#lease = undefined;
-      await lease.end(failed);
+      const cleaning = lease.end(failed);
+      if (cleaning) await cleaning;
     }
   }
 
   async #send(lease: Lease, link: Link, statement: Statement, sink: Sink): Promise<Reply> {
     const call = this.#call;
-    const request = await lease.prepare(statement, true);
+    const request = lease.prepare(statement, true);
+    if (isForeign(request)) await translateTypes(request);
     if (this.stopped) throw this.stopped.reason;
     const heard = listen(request, call, sink);
     const { options } = link.config;

@@ -7,7 +7,7 @@ import {
   transactionEnded,
   lenderOf,
   driverType,
-  driver,
+  isForeign,
   translateTypes,
   type Link,
   type Lender,
@@ -17,11 +17,11 @@ import {
 export interface Statement {
   method: "batch" | "query" | "execute";
   text: string;
-  parameters: [name: string, value: Encoded, output?: boolean | undefined][];
+  parameters: { name: string; value: Encoded; output?: boolean | undefined }[];
 }
 
 export const numbered = (values: Encoded[]): Statement["parameters"] =>
-  values.map((value, index) => [`p${index + 1}`, value]);
+  values.map((value, index) => ({ name: `p${index + 1}`, value }));
 
 const NOT_CONNECTED = "The pool is not connected: await connect(), and use it before close().";
 
@@ -69,30 +69,35 @@ export class Lease {
   }
 
   /** Binds a request, whose rows then come as arrays. */
-  prepare({ parameters }: Statement, stream: boolean): Request | Promise<Request> {
+  prepare({ parameters }: Statement, stream: boolean): Request {
     const request = this.connection.request() as Request & { arrayRowMode: boolean };
     request.stream = stream;
     request.arrayRowMode = true;
-    for (const [name, { type, value }, output] of parameters)
-      request[output ? "output" : "input"](name, driverType(type), value);
-    const lend = () => (this.request = this.lendTo(request));
-    return request instanceof driver().Request ? lend() : translateTypes(request).then(lend);
+    parameters.forEach(({ name, value: { type, value }, output }) => {
+      if (output) request.output(name, driverType(type), value);
+      else request.input(name, driverType(type), value);
+    });
+    return (this.request = this.lendTo(request));
   }
 
   /** Runs a request of our own, and gives its rows. */
   async ask(text: string, values: Encoded[] = []): Promise<unknown[][]> {
     const method = values.length > 0 ? "query" : "batch";
-    const request = await this.prepare({ method, text, parameters: numbered(values) }, false);
+    const request = this.prepare({ method, text, parameters: numbered(values) }, false);
+    if (isForeign(request)) await translateTypes(request);
     return ((await request[method as "query"](text)).recordset as unknown[][] | undefined) ?? [];
   }
 
-  async end(failed: boolean): Promise<void> {
+  /** Gives a promise only if the connection has to be cleaned first. */
+  end(failed: boolean): Promise<void> | void {
     const { link } = this;
     if (!link) return;
     // A procedure that is cancelled or fails can leave its own transaction open, and the pool would
     // lend it on, locks and all. Closing the connection rolls it back.
     if (failed && !isTransaction(this.connection) && this.hasTransaction) link.close();
-    if (this.undo && !link.closed) await this.undo().catch(() => link.close());
-    this.#lender.release(link);
+    if (!this.undo || link.closed) return this.#lender.release(link);
+    return this.undo()
+      .catch(() => link.close())
+      .then(() => this.#lender.release(link));
   }
 }

@@ -79,6 +79,8 @@ export function lenderOf(link: Link, parent?: Lender): Lender {
   return { parent, config, connected: true, acquire, release: ignore };
 }
 
+export const isForeign = (request: object): boolean => !(request instanceof driver().Request);
+
 /**
  * A request knows only the types of its own copy of mssql, and passes any others on to tedious. So
  * for a pool from another copy, a request of ours turns them into those of tedious, and is never sent.

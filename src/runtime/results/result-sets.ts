@@ -90,8 +90,9 @@ export function readResultSets(call: Call, specs: Specs, sets: ArrivedSet[]) {
 
 /** A named set is also a property of the tuple, but not one that JSON or a comparison sees. */
 export function withNames(specs: Specs, resultSets: unknown[][]): unknown[][] {
-  for (const [place, { name }] of specs.entries())
+  specs.forEach(({ name }, place) => {
     if (name !== undefined) Object.defineProperty(resultSets, name, { value: resultSets[place] });
+  });
   return resultSets;
 }
 

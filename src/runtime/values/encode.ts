@@ -31,9 +31,9 @@ export const LONG_TEXT = "nvarchar(max)";
 /** Holds any date, and any decimal: a sign, a leading zero, a point and 38 digits. */
 export const DIGITS = "nvarchar(41)";
 
-const INTEGER_RANGES: Record<string, [min: number, max: number]> = {
-  tinyint: [0, 255],
-  smallint: [-32_768, 32_767],
+const INTEGER_RANGES: Record<string, { min: number; max: number }> = {
+  tinyint: { min: 0, max: 255 },
+  smallint: { min: -32_768, max: 32_767 },
 };
 
 /** In ten-thousandths, money is a signed integer of this many bits. */
@@ -52,7 +52,7 @@ const bit: Encoder = (value) =>
   value === null || typeof value === "boolean" ? { type: "bit", value } : "must be a boolean";
 
 const integer: Encoder = (value, { name }) => {
-  const [min, max] = INTEGER_RANGES[name] ?? [-2_147_483_648, 2_147_483_647];
+  const { min, max } = INTEGER_RANGES[name] ?? { min: -2_147_483_648, max: 2_147_483_647 };
   const fits = typeof value === "number" && Number.isInteger(value) && value >= min && value <= max;
   return value === null || fits
     ? { type: name, value }
