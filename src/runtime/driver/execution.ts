@@ -79,7 +79,7 @@ export class Execution {
     const fail = (error: unknown) => Promise.reject(this.#failure(errorsIn(error), lease));
     let failed = true;
     try {
-      const link = await lease.open().catch(fail);
+      const link = await lease.open(fail);
       while (call.question !== undefined && !this.stopped) {
         await learn(lease, call.question).catch(fail);
         call.question = undefined;
@@ -152,28 +152,34 @@ function listen(request: Request, call: Call, sink: Sink) {
   const heard = { errors, rowsAffected: [] as number[], unread: null as { error: unknown } | null };
   let take: (values: unknown[]) => void = ignore;
   let isCounting = true;
-  const guarded =
-    <Value>(step: (value: Value) => unknown) =>
-    (value: Value) => {
-      try {
-        if (!heard.unread && errors.length === 0) step(value);
-      } catch (error) {
-        heard.unread = { error };
-        // A procedure is left to finish, so that it does not stop half-way through its writes.
-        if (!call.effect) request.cancel();
+  // No one else hears this request, and one function costs less than five listeners.
+  request.emit = (event: string, value: unknown) => {
+    const isReading = !heard.unread && errors.length === 0;
+    try {
+      switch (event) {
+        case "row":
+          if (isReading) take(value as unknown[]);
+          break;
+        case "recordset":
+          isCounting = (value as Column[])[0]?.name !== RETURN_COLUMN;
+          if (isReading) take = sink(value as Column[]);
+          break;
+        case "rowsaffected":
+          if (isCounting) heard.rowsAffected.push(value as number);
+          break;
+        case "info":
+          if ((value as DriverError).message === START_MESSAGE) heard.rowsAffected = [];
+          else call.message(value as DriverError);
+          break;
+        case "error":
+          errors.push(value as DriverError);
       }
-    };
-  const onSet = guarded((columns: Column[]) => (take = sink(columns)));
-  const onRow = guarded((values: unknown[]) => take(values));
-  request.on("info", (info: DriverError) => {
-    if (info.message === START_MESSAGE) heard.rowsAffected = [];
-    else call.message(info);
-  });
-  request.on("rowsaffected", (count: number) => isCounting && heard.rowsAffected.push(count));
-  request.on("error", (error: DriverError) => errors.push(error));
-  request.on("row", onRow).on("recordset", (columns: Column[]) => {
-    isCounting = columns[0]?.name !== RETURN_COLUMN;
-    onSet(columns);
-  });
+    } catch (error) {
+      heard.unread = { error };
+      // A procedure is left to finish, so that it does not stop half-way through its writes.
+      if (!call.effect) request.cancel();
+    }
+    return true;
+  };
   return heard;
 }

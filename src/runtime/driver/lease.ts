@@ -44,16 +44,17 @@ export class Lease {
     return this.link !== undefined && this.link.inTransaction && !this.link.closed;
   }
 
-  open(): Promise<Link> {
-    return new Promise((resolve, reject) => {
-      if (!this.#lender.connected)
-        throw Object.assign(new Error(NOT_CONNECTED), { code: "ECONNCLOSED" });
+  /** `fail` can reject with another error than the driver's. */
+  open(fail = (error: Error): Promise<never> => Promise.reject(error)): Promise<Link> {
+    if (!this.#lender.connected)
+      return fail(Object.assign(new Error(NOT_CONNECTED), { code: "ECONNCLOSED" }));
+    return new Promise((resolve) => {
       this.#lender.acquire(this, (error, link) => {
-        if (error) return reject(error);
+        if (error) return resolve(fail(error));
         this.link = link;
         // Outside its transaction, a request would commit by itself.
-        if (isTransaction(this.connection) && !this.hasTransaction) reject(transactionEnded());
-        else resolve(link);
+        const hasEnded = isTransaction(this.connection) && !this.hasTransaction;
+        resolve(hasEnded ? fail(transactionEnded()) : link);
       });
     });
   }
