@@ -16,7 +16,8 @@ export interface Argument {
 export function argumentsOf(call: Call, spec: ObjectSpec): Argument[] {
   const { list, keys } = inputsOf(spec.parameters);
   const params = recordOf(call, "", call.info.params ?? {}, keys);
-  return list.map((parameter) => {
+  const args: Argument[] = [];
+  for (const parameter of list) {
     const { key, flags } = parameter;
     const passed = flags.fixed === undefined ? valueOf(params, parameter) : flags.fixed;
     const given = passed === undefined ? flags.fallback : passed;
@@ -26,8 +27,9 @@ export function argumentsOf(call: Call, spec: ObjectSpec): Argument[] {
     else if (given !== undefined)
       value = (flags.list ? encodeList : encodeField)(call, key, given, parameter);
     else if (!flags.optional && !flags.output) throw call.invalid(key, "is required");
-    return { parameter, value, table };
-  });
+    args.push({ parameter, value, table });
+  }
+  return args;
 }
 
 /** The call of a function, whose arguments go by position. */
