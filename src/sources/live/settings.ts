@@ -73,7 +73,10 @@ function adoPairs(text: string): Pair[] {
   }
   // Entity Framework 6 wraps the real string in one of its own.
   const inner = pairs.get("provider connection string");
-  return inner === undefined ? [...pairs] : adoPairs(inner);
+  if (inner !== undefined) return adoPairs(inner);
+  // The parser keeps a repeated key in its first place, where a synonym after it would win.
+  const keys = text.split(";").map((part) => part.split("=")[0]?.trim().toLowerCase());
+  return [...pairs].sort(([a], [b]) => keys.lastIndexOf(a) - keys.lastIndexOf(b));
 }
 
 const URL_PARTS =

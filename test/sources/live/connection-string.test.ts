@@ -38,6 +38,14 @@ describe("isConnectionString", () => {
 });
 
 describe("ADO.NET strings", () => {
+  it.each([
+    "Database=a;Initial Catalog=b;Database=Shop",
+    "Initial Catalog=a;Database=b; INITIAL CATALOG = Shop",
+    "Database=a;Database=b;Initial Catalog=Shop",
+  ])("takes the last of a keyword and its synonyms in %s", (text) => {
+    expect(parse(`Server=db;User ID=ann;Password=x;${text}`).database).toBe("Shop");
+  });
+
   it("reads what the Azure portal writes", () => {
     const text =
       "Server=tcp:shop.example,1433;Initial Catalog=Shop;Persist Security Info=False;User ID=ann;" +
