@@ -1,6 +1,6 @@
 import Handlebars from "handlebars";
 import { relative } from "node:path";
-import type { Helper, Options } from "../config/index.js";
+import type { Helper, Options, UserType } from "../config/index.js";
 import { warning, type Diagnostic } from "../model/index.js";
 import { InputError, messageOf } from "../shared/errors.js";
 import { readText } from "../shared/read-text.js";
@@ -35,7 +35,7 @@ export class Templates {
       Object.keys(this.#engine.helpers).map((name) => [name, true]),
     );
     this.#compileOptions = { noEscape: true, strict: true, knownHelpers, knownHelpersOnly: true };
-    const importsTypes = JSON.stringify([options.overrides, options.types]).includes('"from":');
+    const importsTypes = userTypesIn(options).some(({ from }) => from !== undefined);
     const builtIn = templatesIn(BUILT_IN_TEMPLATES);
     const custom = options.templates === undefined ? [] : templatesIn(options.templates);
     for (const [name, path] of new Map([...builtIn, ...custom])) {
@@ -155,4 +155,12 @@ function suspectLine(message: string, source: string): number | undefined {
   if (name === undefined) return undefined;
   const uses = (line: string) => line.match(/{{.*?}}/g)?.some((tag) => tag.includes(name));
   return source.split("\n").findIndex(uses) + 1 || undefined;
+}
+
+function userTypesIn({ overrides, types }: Options): UserType[] {
+  const members = Object.values(overrides).flatMap(({ columns, parameters }) => [
+    columns,
+    parameters,
+  ]);
+  return [types.aliases, ...members].flatMap((byName) => Object.values<UserType>(byName ?? {}));
 }

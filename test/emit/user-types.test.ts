@@ -168,6 +168,18 @@ export const parsed: Where<PickRow> = { seen: { eq: ["a"] } };`,
   await app.must("check", "s.json", "-o", "db");
 });
 
+test("a column or parameter called from is no import that a template could lack", async () => {
+  const app = project({
+    "a.sql": "CREATE PROC Send @from varchar(9) AS SELECT @from AS [from]",
+    "t/view.hbs": "{{> header}}",
+    "sproc-gen.config.json": {
+      overrides: { "dbo.Send": { columns: { from: { nullable: false } }, fixed: { from: "me" } } },
+    },
+  });
+  const { code, stderr } = await app.cli("a.sql", "-o", "db", "--templates", "t", "--strict");
+  expect([code, stderr]).toEqual([0, expect.not.stringContaining("does not import")]);
+});
+
 test("a template that cannot import the user's types says so", async () => {
   const app = project({
     "a.sql": batches(...SCHEMA),
