@@ -85,6 +85,15 @@ it("reads a view's star from a script as the server has it", async () => {
   );
 });
 
+// Babelfish does not keep QUOTED_IDENTIFIER with a module.
+it.skipIf(isBabelfish)("reads double quotes from a script as the server has them", async () => {
+  const script = 'SET QUOTED_IDENTIFIER OFF\nGO\nCREATE PROC dbo.Quoted AS SELECT "KilnId" AS Said';
+  const { pool } = await databaseWith([script]);
+  const { object } = await modelOf(project({ "a.sql": script }).path("a.sql"));
+  expect((await pool.query("EXEC dbo.Quoted")).recordset).toEqual([{ Said: "KilnId" }]);
+  expect(object("Quoted").resultSets[0].columns[0].type).toBe("varchar(6)");
+});
+
 it("reads constraints as their script states them", async () => {
   // In lower case, which is how Babelfish keeps the names of constraints.
   const script = `
