@@ -1,4 +1,4 @@
-/** Makes text from the database safe to print. */
+/** Tells plain text from the rest, and makes text from the database safe to print. */
 
 /** Line breaks, and the controls and direction marks that make code read other than it runs. */
 export const INVISIBLE = /[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029\ufeff]/gu;
@@ -11,3 +11,5 @@ export function singleLine(text: string): string {
 export function markdown(text: string): string {
   return singleLine(text.replace(/\s*[\r\n]\s*/g, " ")).replace(/[\\`*_[\]<>|#&~]/g, "\\$&");
 }
+
+export const isPrintableAscii = (text: string): boolean => /^[ -~]*$/.test(text);

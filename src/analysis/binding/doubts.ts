@@ -1,6 +1,7 @@
 /** What a source cannot vouch for. No reference to any of it is called broken. */
 import type { Catalog } from "../../catalog/index.js";
 import { fullName, type Diagnostic, type DiagnosticCode } from "../../model/index.js";
+import { isPrintableAscii } from "../../shared/plain-text.js";
 import { namesMadeIn, wordsIn, splitName } from "../../tsql/index.js";
 import { nameKey } from "../types/value.js";
 
@@ -58,7 +59,7 @@ function afterFirstWord(text: string): number {
 /** Whether a collation that ignores accents would take a name for one of these. */
 export function differsInAccents(name: string, known: readonly string[]): boolean {
   const plain = (text: string) =>
-    nameKey(/^[ -~]*$/.test(text) ? text : text.normalize("NFKD").replace(/\p{M}/gu, ""));
+    nameKey(isPrintableAscii(text) ? text : text.normalize("NFKD").replace(/\p{M}/gu, ""));
   const wanted = plain(name);
   return known.some((one) => plain(one) === wanted && nameKey(one) !== nameKey(name));
 }

@@ -11,13 +11,13 @@ import { causeAt, innerScope, type Scope } from "../scope.js";
 import { findField, sameName, unknown } from "../types/value.js";
 import { fault, type Binder } from "./binder.js";
 import { ambiguous, bindExpression, oneByOne } from "./expressions.js";
+import { hasStar } from "./widths.js";
 
 /** A SELECT, and the scope of its clauses. */
 export type Term = readonly [Select, Scope];
 
 export function bindOrdering(binder: Binder, keys: Ordering[], terms: Term[], outer: Scope): void {
   const items = terms.flatMap(([select]) => select.items);
-  const hasStar = items.some(({ kind }) => kind === "star");
   // In a subquery, an ordering can belong to the last term and its TOP.
   const isCombined = terms.length > 1 && !terms.some(([{ top }]) => top);
   const tables = terms.reduce((all, [, { sources }]) => innerScope(all, sources), outer);
@@ -33,7 +33,7 @@ export function bindOrdering(binder: Binder, keys: Ordering[], terms: Term[], ou
       fault(binder, key.start, ambiguous(name, owners));
     } else if (items.some((item) => canSelect(item, name))) {
       continue;
-    } else if (isCombined && !hasStar) {
+    } else if (isCombined && !hasStar(items)) {
       fault(
         binder,
         key.start,
@@ -41,7 +41,7 @@ export function bindOrdering(binder: Binder, keys: Ordering[], terms: Term[], ou
       );
     } else {
       // Where a `*` selects it, the name means that column even if other tables have one too.
-      bindExpression(binder, value, hasStar ? oneByOne(tables) : tables);
+      bindExpression(binder, value, hasStar(items) ? oneByOne(tables) : tables);
     }
   }
 }

@@ -1,10 +1,12 @@
 /** Checks the number of a query's columns against what takes them. */
-import type { Query } from "../../tsql/index.js";
+import type { Query, SelectItem } from "../../tsql/index.js";
 import { selectList } from "../queries/query.js";
 import type { Scope } from "../scope.js";
 import type { Relation } from "../types/value.js";
 import { counted, fault, type Binder } from "./binder.js";
 import type { Term } from "./ordering.js";
+
+export const hasStar = (items: SelectItem[]): boolean => items.some(({ kind }) => kind === "star");
 
 /** Undefined where it is not known, or differs from path to path. */
 function widthOf({ fields, open }: Relation): number | undefined {
@@ -14,16 +16,14 @@ function widthOf({ fields, open }: Relation): number | undefined {
 export function widthOfQuery(query: Query, scope: Scope): number | undefined {
   const { first } = query;
   if (query.for) return 1;
-  if (first.kind === "select" && first.items.every(({ kind }) => kind !== "star"))
-    return first.items.length;
+  if (first.kind === "select" && !hasStar(first.items)) return first.items.length;
   return widthOf(scope.context.query(query, scope));
 }
 
 /** The terms of a UNION, EXCEPT or INTERSECT. */
 export function checkCombined(binder: Binder, terms: Term[]): void {
   const [first, ...others] = terms.flatMap(([{ items, start }, scope]) => {
-    const hasStar = items.some(({ kind }) => kind === "star");
-    const width = hasStar ? widthOf(selectList(items, scope)) : items.length;
+    const width = hasStar(items) ? widthOf(selectList(items, scope)) : items.length;
     return width === undefined ? [] : { width, start };
   });
   for (const { width, start } of others) {

@@ -1,4 +1,5 @@
 /** Compares two abstract values. Where collation or conversion has a say, both outcomes stay possible. */
+import { isPrintableAscii } from "../../shared/plain-text.js";
 import { remember } from "../../shared/remember.js";
 import type { Comparator } from "../../tsql/index.js";
 import { integer, withNull, type Known } from "./known.js";
@@ -73,7 +74,7 @@ function unequalTo(options: Template[], wanted: string): Template[] {
 const TRAILING = new RegExp(`[ ${ALIKE}]+$`);
 
 /** Other characters can be equal to different ones, be ignored, or be lost in a code page. */
-const isPlain = (text: string) => /^[ -~]*$/.test(text);
+const isPlain = isPrintableAscii;
 
 /** Collations can ignore case, and the older Finnish and Swedish ones take W for V. */
 const fold = (text: string) => text.toLowerCase().replaceAll("w", "v");

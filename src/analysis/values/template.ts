@@ -1,4 +1,5 @@
 /** What is known of a string that a procedure builds: its constant parts, and the choices in it. */
+import { escapeRegExp } from "../../shared/escape-regexp.js";
 import { remember } from "../../shared/remember.js";
 import { CLAUSE_HOLE, hasHole, HOLE } from "../../tsql/index.js";
 
@@ -110,7 +111,7 @@ export function isSame(a: Template, b: Template): boolean {
 
 /** REPLACE, which ignores case under the usual collations. */
 export function replaceIn(template: Template, search: string, replacement: Template): Template {
-  const pattern = new RegExp(search.replace(/[^\w\s]/g, "\\$&"), "i");
+  const pattern = new RegExp(escapeRegExp(search), "i");
   const done = new Map<Choice, Template>();
   const within = (choice: Choice): Template => {
     const options = choice.options.map(replace);

@@ -1,4 +1,5 @@
 /** The functions with which procedures build SQL, as far as their constant parts can be followed. */
+import { isPrintableAscii } from "../../shared/plain-text.js";
 import { keyOf, NUMBER_HOLE, type Expression } from "../../tsql/index.js";
 import type { Known } from "./known.js";
 import {
@@ -46,7 +47,7 @@ function recasing(change: (text: string) => string): TextFunction {
     const texts = template && exactTexts(template);
     if (!texts) return template && UNKNOWN_TEXT;
     const isSure = (text: string) =>
-      /^[ -~]*$/.test(text) && !/i/i.test([...text].filter((c) => change(c) !== c).join(""));
+      isPrintableAscii(text) && !/i/i.test([...text].filter((c) => change(c) !== c).join(""));
     return oneOf(texts.map((text) => (isSure(text) ? [change(text)] : [ROUGH, change(text)])));
   };
 }
@@ -104,7 +105,7 @@ function left(source: Expression | undefined, length: Expression | undefined, te
   const template = templateOf(textOf(source));
   const texts = template && exactTexts(template);
   // Past ASCII, the collation decides what counts as one character.
-  const isSure = texts?.every((text) => /^[ -~]*$/.test(text)) && /^\d+$/.test(length.text);
+  const isSure = texts?.every(isPrintableAscii) && /^\d+$/.test(length.text);
   return texts && isSure
     ? oneOf(texts.map((text) => [text.slice(0, Number(length.text))]))
     : template && UNKNOWN_TEXT;

@@ -90,9 +90,8 @@ const isReadBack = ({ type, flags }: Argument["parameter"]): boolean =>
 /** The outputs and the return value: from the batch's last row if there is one, else from the RPC. */
 export function readOutputs(call: Call, spec: ProcedureSpec, reply: Reply, row?: unknown[]) {
   const returnValue = Number((row ? row[0] : reply.returnValue) ?? 0);
-  const { list } = inputsOf(spec.parameters);
-  if (!list.some(isReadBack)) return { output: {}, returnValue };
-  const outputs = list.filter(isReadBack);
+  const outputs = inputsOf(spec.parameters).list.filter(isReadBack);
+  if (outputs.length === 0) return { output: {}, returnValue };
   const entries = outputs.map(({ key, name, type, flags }, index): [string, unknown] => {
     const value = row ? row[index + 1] : reply.output[name];
     if (value === undefined) call.drifted(`output parameter ${name} did not come back`);

@@ -76,9 +76,10 @@ async function readBuilt(
     const catalog = await readBuilt(reference.file, reading);
     if (catalog) addReference(reading, catalog, reference.database);
   }
-  const deployed = await includedFiles(await loadScripts(project.deployment, options), reading);
+  const deployment = await loadScripts(project.deployment, options);
+  const deployed = await includedFiles(deployment, reading);
   // What a deployment makes is in the database, though not in the project's model.
-  for (const { text } of await loadScripts([...project.deployment, ...deployed], options))
+  for (const { text } of [...deployment, ...(await loadScripts([...deployed], options))])
     for (const { name } of namesMadeIn(text)) builder.unread.push(name);
   const scripts = project.scripts.filter((script) => !deployed.has(script));
   await applyScripts(scripts, reading, project.settingsOf);

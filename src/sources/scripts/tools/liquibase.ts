@@ -1,4 +1,5 @@
 /** Liquibase's formatted SQL, in which comments divide a file into changesets. */
+import { escapeRegExp } from "../../../shared/escape-regexp.js";
 import { outerSemicolons } from "../../../tsql/index.js";
 
 const HEADER = /^\s*--\s*liquibase\s*formatted/i;
@@ -55,10 +56,7 @@ function divided(sql: string, heading: string): { sql: string; ends: number[] } 
   if (/^(go)?$/i.test(delimiter)) return { sql, ends: [] };
   // A slash or a word is a delimiter only on a line of its own.
   const before = /^[/\w]/.test(delimiter) ? String.raw`(?<=^[ \t]*)` : "";
-  const pattern = new RegExp(
-    String.raw`${before}${delimiter.replace(/\W/g, "\\$&")}[ \t]*$`,
-    "gim",
-  );
+  const pattern = new RegExp(String.raw`${before}${escapeRegExp(delimiter)}[ \t]*$`, "gim");
   return {
     sql: sql.replace(pattern, blank),
     ends: Array.from(sql.matchAll(pattern), ({ index }) => index),
