@@ -94,6 +94,13 @@ describe.each(
     ),
   );
 
+  test("a date in the session context is in UTC", async () => {
+    const sent = [];
+    db.server.handler = ({ values }) => (sent.push(values.p2), []);
+    await proc()(pool, {}, { context: { since: new Date("2031-07-01T12:00:00Z") } });
+    expect(sent[0]).toMatch(/^2031-07-01T12:00:00(\.0*)?$/);
+  });
+
   test("the pool's other users keep its setting", async () => {
     db.reply({ columns: [["D", "datetime"]], rows: [["2031-07-01T12:00:00"]] });
     await proc()(pool);

@@ -8,14 +8,7 @@ import { learn } from "./answers.js";
 import { enter } from "./context.js";
 import { errorOf } from "./failures.js";
 import { Lease, type Statement } from "./lease.js";
-import {
-  isTransaction,
-  isForeign,
-  translateTypes,
-  errorsIn,
-  type Link,
-  type DriverError,
-} from "./mssql.js";
+import { isTransaction, isForeign, translateTypes, errorsIn, type DriverError } from "./mssql.js";
 import { Queue, queueOf } from "./queue.js";
 
 /** Called as each result set starts. Gives the function that takes its rows. */
@@ -31,6 +24,11 @@ export interface Reply {
 export const START_MESSAGE = "sproc-gen:start";
 /** The first column of the result set in which a batch returns its outputs. */
 export const RETURN_COLUMN = "sproc-gen:return";
+
+/** The request was never sent, since its transaction is not open. */
+const REFUSALS: unknown[] = ["ENOTBEGUN", "EABORT"];
+
+type Heard = ReturnType<typeof listen>;
 
 export class Execution {
   /** Rejects at once when the call is stopped, while the driver may still be cancelling. */
@@ -71,24 +69,24 @@ export class Execution {
 
   async #run(statement: Statement, sink: Sink): Promise<Reply> {
     const call = this.#call;
-    const queue = this.#queue;
-    if (queue?.failure) this.stop(queue.failure.reason);
+    if (this.#queue?.failure) this.stop(this.#queue.failure.reason);
     if (this.stopped) throw this.stopped.reason;
-    if (queue) queue.running = this;
+    if (this.#queue) this.#queue.running = this;
     const lease = (this.#lease = new Lease(call.connection));
-    const fail = (error: unknown) => Promise.reject(this.#failure(errorsIn(error), lease));
     let failed = true;
     try {
-      const link = await lease.open(fail);
-      while (call.question !== undefined && !this.stopped) {
-        await learn(lease, call.question).catch(fail);
-        call.question = undefined;
-        statement = call.definition.statement(call);
-      }
-      const { context, settings } = call;
-      if (context || settings.reset) await enter(lease, link, context, settings.reset).catch(fail);
-      const reply = await this.#send(lease, link, statement, sink);
+      if (call.question !== undefined || call.context || call.settings.reset)
+        statement = await this.#setUp(lease, statement);
+      lease.hasDeadline = call.settings.timeoutMs !== undefined;
+      const request = lease.prepare(statement, true);
+      if (isForeign(request)) await translateTypes(request);
+      if (this.stopped) throw (this as Execution).stopped?.reason;
+      const heard = listen(request, call, sink);
+      const reply = (await request[statement.method as "execute"](statement.text)) as Reply;
+      this.#lease = undefined;
+      if (heard.unread || heard.errors.length > 0) throw await this.#blame(heard, lease);
       failed = false;
+      reply.rowsAffected = heard.rowsAffected;
       return reply;
     } catch (error) {
       throw (this as Execution).stopped?.reason ?? error;
@@ -99,44 +97,38 @@ export class Execution {
     }
   }
 
-  async #send(lease: Lease, link: Link, statement: Statement, sink: Sink): Promise<Reply> {
+  /** Asks what the request depends on, and sets the session context. Gives the request as it then is. */
+  async #setUp(lease: Lease, statement: Statement): Promise<Statement> {
     const call = this.#call;
-    const request = lease.prepare(statement, true);
-    if (isForeign(request)) await translateTypes(request);
-    if (this.stopped) throw this.stopped.reason;
-    const heard = listen(request, call, sink);
-    const { options } = link.config;
-    const { useUTC, requestTimeout } = options;
-    // Local time cannot hold the hour that daylight saving skips.
-    options.useUTC = true;
-    // With a deadline of our own, the driver's timer must not fire first.
-    if (call.settings.timeoutMs !== undefined) {
-      options.requestTimeout = 0;
-      Object.assign(request, { overrides: {} });
+    const fail = (error: unknown) => Promise.reject(this.#failure(errorsIn(error), lease));
+    const link = await lease.open().catch(fail);
+    while (call.question !== undefined && !this.stopped) {
+      await learn(lease, call.question).catch(fail);
+      call.question = undefined;
+      statement = call.definition.statement(call);
     }
-    let reply;
-    try {
-      reply = (await request[statement.method as "execute"](statement.text)) as Reply;
-    } finally {
-      this.#lease = undefined;
-      options.useUTC = useUTC;
-      options.requestTimeout = requestTimeout;
-    }
-    const { errors, unread, rowsAffected } = heard;
+    const { context, settings } = call;
+    if (context || settings.reset) await enter(lease, link, context, settings.reset).catch(fail);
+    return statement;
+  }
+
+  /** What to throw for a request that went wrong. */
+  async #blame({ errors, unread }: Heard, lease: Lease): Promise<unknown> {
+    const { link } = lease;
+    if (!link || REFUSALS.includes(errors[0]?.code))
+      return this.#failure(errorsIn(errors[0]), lease);
     // Babelfish does not tell the driver when a procedure begins or ends a transaction.
-    if (errors.length > 0 && call.effect && !link.closed) {
+    if (errors.length > 0 && this.#call.effect && !link.closed) {
       const count = (await lease.ask("SELECT @@TRANCOUNT").catch(() => link.close()))?.[0]?.[0];
       if (typeof count === "number") link.inTransaction = count > 0;
     }
     const failure = errors.length > 0 && this.#failure(errors, lease);
-    if (unread && (!failure || errors[0]?.code === "ECANCEL")) throw unread.error;
-    if (failure) throw failure;
-    return { output: reply.output, returnValue: reply.returnValue, rowsAffected };
+    return unread && (!failure || errors[0]?.code === "ECANCEL") ? unread.error : failure;
   }
 
   #failure(errors: DriverError[], lease: Lease): Error {
     const error = errorOf(this.#call, errors);
-    const wasRefused = ["ENOTBEGUN", "EABORT"].includes(errors[0]?.code ?? "");
+    const wasRefused = REFUSALS.includes(errors[0]?.code);
     if (this.#queue && lease.link && !lease.hasTransaction && !wasRefused)
       this.#queue.failure ??= { reason: error };
     return error;

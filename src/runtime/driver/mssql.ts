@@ -29,7 +29,10 @@ export interface Lender {
   release(link: Link): void;
 }
 
-export type Acquired = (error: Error | null, link: Link, config: unknown) => void;
+export type Acquired = (error: Error | null, link: Link, config?: unknown) => void;
+
+/** More of a request. `overrides` has its own timeout, from mssql 12 on. */
+export type Borrower = { parent: Lender; arrayRowMode: boolean; overrides: object };
 
 /** The fields of mssql's errors and `info` events. */
 export interface DriverError {
@@ -110,16 +113,17 @@ export const transactionEnded = () =>
 
 const driverTypes = /* @__PURE__ */ new Map<string, object>();
 
+export const driverType = (text: string) => cached(driverTypes, text, sized) as mssql.ISqlType;
+
 /** The driver's form of a type that it can send. Its own defaults for sizes lose data. */
-export const driverType = (text: string) =>
-  cached(driverTypes, text, () => {
-    const { name, family, size, scale } = parseType(text.endsWith(" READONLY") ? "tvp" : text);
-    const type = Object.values(driver().TYPES).find((factory) => nameOf(factory) === name);
-    if (family === "decimal") return { type, precision: size, scale };
-    if (family === "date" || family === "time") return { type, scale: size };
-    const isSized = family === "text" || family === "binary";
-    return { type, ...(isSized && { length: Math.min(size, driver().MAX) }) };
-  }) as mssql.ISqlType;
+function sized(text: string): object {
+  const { name, family, size, scale } = parseType(text.endsWith(" READONLY") ? "tvp" : text);
+  const type = Object.values(driver().TYPES).find((factory) => nameOf(factory) === name);
+  if (family === "decimal") return { type, precision: size, scale };
+  if (family === "date" || family === "time") return { type, scale: size };
+  const isSized = family === "text" || family === "binary";
+  return { type, ...(isSized && { length: Math.min(size, driver().MAX) }) };
+}
 
 /** Unless it expects a rollback, mssql throws inside tedious when the server answers a commit with one. */
 export const commit = (transaction: mssql.Transaction): Promise<void> =>

@@ -34,9 +34,6 @@ const isSameColumn = (one: Column, other: Column | undefined): boolean =>
 
 function layoutOf(call: Call, expected: Columns, actual: readonly Column[]): Layout {
   const { timeZone } = call.settings;
-  const last = expected && layouts.get(expected);
-  const isSame = last?.actual.length === actual.length && last.timeZone === timeZone;
-  if (isSame && actual.every((column, at) => isSameColumn(column, last.actual[at]))) return last;
   const heading = headingOf(actual);
   const difference = expected && distance(expected, heading);
   const cells = knownCells(call, expected ?? [], heading);
@@ -50,7 +47,12 @@ function layoutOf(call: Call, expected: Columns, actual: readonly Column[]): Lay
 
 /** With no `expected`, takes the columns as they come. */
 export function rowReader(call: Call, expected: Columns, actual: readonly Column[]) {
-  const { cells, blank } = layoutOf(call, expected, actual);
+  const last = expected && layouts.get(expected);
+  const isSame =
+    last?.actual.length === actual.length &&
+    last.timeZone === call.settings.timeZone &&
+    actual.every((column, at) => isSameColumn(column, last.actual[at]));
+  const { cells, blank } = isSame ? last : layoutOf(call, expected, actual);
   return (values: unknown[]): UnknownRow => {
     const row = { ...blank };
     for (const { key, at, decode, required } of cells) {
