@@ -109,6 +109,7 @@ function resultSetOf(rows: Place, index: number, all: Place[]): ResultSet {
     optional,
     repeats,
     name,
+    partial,
   } = rows;
   // After a set that always arrives, it goes without saying.
   const neverFirst =
@@ -118,6 +119,7 @@ function resultSetOf(rows: Place, index: number, all: Place[]): ResultSet {
     optional,
     ...(neverFirst && { neverFirst }),
     ...(repeats && { repeats }),
+    ...(partial && !open && { partial }),
   };
   if (open) return { ...set, columns: null };
   const [field] = fields;

@@ -133,6 +133,8 @@ export interface ResultSet {
   columns: Column[] | null;
   /** The statements that send it list its columns in different orders. */
   anyOrder?: true;
+  /** Its columns are those of an `IF 1 = 0` stub, so further columns and sets can arrive. */
+  partial?: true;
   /** The set is one FOR JSON or FOR XML document, and `columns` is the one column that carries it. */
   format?: "json" | "xml";
   /** The whole document of a FOR JSON set. */

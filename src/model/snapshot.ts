@@ -68,6 +68,7 @@ const resultSet = z.object({
   repeats: mark,
   columns: z.array(column).nullable(),
   anyOrder: mark,
+  partial: mark,
   format: z.enum(["json", "xml"]).exactOptional(),
   json: jsonShape.exactOptional(),
   rowOf: z.object(qualified).exactOptional(),

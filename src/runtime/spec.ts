@@ -57,6 +57,8 @@ export interface ResultSetSpec {
   neverFirst?: true;
   /** It can arrive many times; the rows are joined in its one place. */
   repeats?: true;
+  /** A stub has declared its columns. Further columns and sets are kept, as unknown rows are. */
+  partial?: true;
   /** Null when unknown, and absent for a document. */
   columns?: readonly ColumnSpec[] | null;
   /** The rows are a JSON array's elements, or else the one JSON object or XML text, if any. */

@@ -184,13 +184,14 @@ function parameter({ name, type, output, notNull, tableType, description, ...res
   ];
 }
 
-function heading({ format, optional, neverFirst, repeats, anyOrder }: ResultSet): string {
+function heading({ format, optional, neverFirst, repeats, anyOrder, partial }: ResultSet): string {
   return words(
     format ?? "rows",
     optional && "optional",
     neverFirst && "never-first",
     repeats && "repeats",
     anyOrder && "any-order",
+    partial && "partial",
   );
 }
 

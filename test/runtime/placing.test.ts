@@ -47,6 +47,30 @@ const CASES = {
     [[{ jarId: 7, label: null }]],
     0,
   ],
+  aStubKeepsFurtherColumns: [
+    `IF 1 = 0 SELECT 0 AS JarId; ${ANYTHING}`,
+    [sent("Y2030 int=4, JarId int=7, Y2031 int=null")],
+    [[{ jarId: 7, Y2030: 4, Y2031: null }]],
+    0,
+  ],
+  aStubKeepsFurtherSets: [
+    "IF 1 = 0 SELECT 0 AS JarId; EXEC (@t); SELECT Label FROM Jar",
+    [sent("JarId int=7"), sent("Grams int=5"), sent('Label varchar(9)="jam"')],
+    [[{ jarId: 7 }], [{ label: "jam" }], [{ Grams: 5 }]],
+    0,
+  ],
+  aStubTakesRowsThatLookLikeALaterSet: [
+    `IF 1 = 0 SELECT 0 AS JarId; ${ANYTHING}; SELECT JarId, Label FROM Jar`,
+    [sent('JarId int=7, Label varchar(9)="fig"'), sent('JarId int=8, Label varchar(9)="jam"')],
+    [[{ jarId: 7, Label: "fig" }], [{ jarId: 8, label: "jam" }]],
+    0,
+  ],
+  aStubTakesNullsThatAnotherSetRefuses: [
+    `IF @a = 1 SELECT JarId, 1 AS Grams FROM Jar ELSE BEGIN IF 1 = 0 SELECT 0 AS JarId; ${ANYTHING} END`,
+    [sent("JarId int=7, Grams int=null")],
+    [[], [{ jarId: 7, Grams: null }]],
+    1,
+  ],
   anOptionalColumnCanBeAbsent: [
     "DECLARE @q varchar(99) = CONCAT('SELECT JarId', IIF(@a = 1, ', Label', NULL), ' FROM Jar'); EXEC (@q)",
     [sent("JarId int=7")],

@@ -152,7 +152,7 @@ export class Procedures {
 }
 
 function declaredStep(
-  { columns, optional, repeats, name, format, json, anyOrder }: ResultSet,
+  { columns, optional, repeats, name, format, json, anyOrder, partial }: ResultSet,
   owner: Routine,
 ): Step {
   const reason = `the override of ${fullName(owner)} gives no columns`;
@@ -169,7 +169,7 @@ function declaredStep(
     : unknownRelation({ code: "unknown-expression", reason, site });
   // A snapshot does not say which orders there are, and any two stand for all.
   const forms = anyOrder && [relation.fields, relation.fields.toReversed()];
-  const once = send({ relation, site, name, format, forms, isDeclared: true });
+  const once = send({ relation, site, name, format, forms, partial, isDeclared: true });
   const step = repeats ? repeatedly([once]) : once;
   return optional ? optionally([step]) : step;
 }

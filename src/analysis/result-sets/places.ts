@@ -27,9 +27,9 @@ export function layoutOf(sequence: Sequence): Layout {
 
 /** Unknown rows land in a place whose columns they have, with whatever values, unless its set is sure to be there first. */
 function besideUnknown(places: Place[]): Place[] {
-  if (!places.some(({ relation }) => relation.open)) return places;
+  if (!places.some(({ relation, partial }) => relation.open ?? partial)) return places;
   const first = places.findIndex(
-    ({ relation, optional, repeats }) => relation.open ?? (optional || repeats),
+    ({ relation, partial, optional, repeats }) => relation.open ?? (optional || repeats || partial),
   );
   return places.map((place, at) =>
     at < first ? place : { ...place, relation: withAnyValues(withAnyJson(place)) },

@@ -19,6 +19,8 @@ export interface Rows {
   forms?: Field[][] | undefined;
   /** Its author has declared it, so it outranks what a server says. */
   isDeclared?: boolean | undefined;
+  /** It stands for unknown rows, of which a stub has declared these columns. */
+  partial?: boolean | undefined;
   name?: string | undefined;
 }
 

@@ -96,6 +96,7 @@ export function mergeSets(sets: readonly Rows[]): Rows {
     several,
     forms: formsOf(all),
     isDeclared: all.some((rows) => rows.isDeclared),
+    partial: all.some((rows) => rows.partial),
   };
 }
 

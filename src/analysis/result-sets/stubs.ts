@@ -44,5 +44,6 @@ function loosened(rows: Rows): Rows {
       constant === null ? plain("sql_variant") : isText ? sized(type.name, MAX) : type;
     return { ...orNull(field), ...NO_FACTS, type: declared, constant: undefined };
   };
-  return { ...rows, relation: { fields: rows.relation.fields.map(loosen) }, isDeclared: true };
+  const relation = { fields: rows.relation.fields.map(loosen) };
+  return { ...rows, relation, isDeclared: true, partial: true };
 }

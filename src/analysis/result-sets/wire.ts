@@ -33,12 +33,13 @@ export function columnSpecs(fields: Field[]): ColumnSpec[] {
 }
 
 export function specOf(place: Place): ResultSetSpec {
-  const { relation, optional, repeats, neverFirst } = place;
+  const { relation, optional, repeats, neverFirst, partial } = place;
   const document = relation.open ? undefined : documentKind(place);
   return {
     ...(optional && { optional }),
     ...(repeats && { repeats }),
     ...(neverFirst && { neverFirst }),
+    ...(partial && { partial }),
     ...(document ? { document } : { columns: relation.open ? null : columnSpecs(relation.fields) }),
   };
 }

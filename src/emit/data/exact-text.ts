@@ -88,10 +88,11 @@ function reportRounding(object: DbObject, wideColumns: Value[], context: Context
 
 /** Whether a procedure is called with WITH RESULT SETS, which maps its columns by position. */
 export function convertsResults({ kind, resultSets }: DbObject, types: Context["types"]): boolean {
-  const isCertain = ({ optional, repeats, anyOrder, columns }: ResultSet) =>
+  const isCertain = ({ optional, repeats, anyOrder, partial, columns }: ResultSet) =>
     !optional &&
     !repeats &&
     !anyOrder &&
+    !partial &&
     columns?.every((column) => column.type !== "unknown" && !column.optional);
   // Converted by the server on its own, money would keep only two decimals.
   const gains = (column: Column) =>

@@ -15,7 +15,7 @@ import { type Context, withKeys, flagsText } from "./context.js";
 import { planExactText } from "./exact-text.js";
 import { parameterData, returnedValue } from "./parameters.js";
 import type { Records } from "./records.js";
-import { resultSetsData, resultSetsType, rowsType, UNKNOWN_ROW } from "./result-sets.js";
+import { isOpen, resultSetsData, resultSetsType, rowsType, UNKNOWN_ROW } from "./result-sets.js";
 import type { ObjectData, ValueData } from "./types.js";
 import { valueTypesOf } from "./values.js";
 
@@ -138,7 +138,7 @@ function runtimeTypes(data: ObjectData, values: ValueData[]): string[] {
     isBatch(data.kind) && "ProcedureResult",
     kind !== "view" && inputs.length === 0 && "NoParams",
     data.rowsType !== null && outputs.length === 0 && "NoOutput",
-    resultSets.some(({ rowType }) => rowType === UNKNOWN_ROW) && UNKNOWN_ROW,
+    resultSets.some(isOpen) && UNKNOWN_ROW,
   ]
     .filter((type) => type !== false)
     .sort();

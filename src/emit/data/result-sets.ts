@@ -47,6 +47,7 @@ export function resultSetsData(
       optional: set.optional,
       neverFirst: set.neverFirst === true,
       repeats: set.repeats === true,
+      partial: set.partial === true,
       canLead: leading.includes(set),
       rowType: document || columns ? context.typeName(rowSuffix(index)) : UNKNOWN_ROW,
       doc: setDoc(set, index, object.resultSets.length, document),
@@ -84,15 +85,18 @@ function setDoc(
     count > 1 && `Result set ${index + 1}${set.name ? `, ${set.name}` : ""}.`,
     document && DOCUMENT_NOTES[document.kind],
     set.optional && "Not every call sends this set.",
+    set.partial && "These are the columns of its stub. Any others keep their SQL names.",
     set.repeats && "It can arrive several times, and the rows are then joined.",
   ];
   return notes.filter(Boolean).join(" ");
 }
 
+/** It can stand for several sets. */
+export const isOpen = ({ rowType, partial }: ResultSetData) => partial || rowType === UNKNOWN_ROW;
+
 export function resultSetsType(sets: ResultSetData[]): string {
   const places = sets.map(({ rowType }) => `${rowType}[]`);
-  // One unknown set can stand for several.
-  if (sets.some(({ rowType }) => rowType === UNKNOWN_ROW)) places.push(`...${UNKNOWN_ROW}[][]`);
+  if (sets.some(isOpen)) places.push(`...${UNKNOWN_ROW}[][]`);
   const named = sets
     .filter(({ name }) => name !== null)
     .map(({ name, rowType }) => `${propertyKey(name ?? "")}: ${rowType}[]`);

@@ -211,6 +211,8 @@ export interface ResultSetData {
   optional: boolean;
   neverFirst: boolean;
   repeats: boolean;
+  /** Further columns and sets can arrive. */
+  partial: boolean;
   /** It can be the first to arrive, and so be `rows`. */
   canLead: boolean;
   rowType: string;

@@ -165,7 +165,8 @@ function replySchema(
       ["value", sets[0] ?? UNKNOWN_ROWS],
       ["@odata.nextLink", TEXT, true],
     ]);
-  const isOpen = isBatch(kind) && sets.includes(UNKNOWN_ROWS);
+  const isOpen =
+    isBatch(kind) && (sets.includes(UNKNOWN_ROWS) || resultSets.some(({ partial }) => partial));
   const tuple = {
     type: "array",
     ...(sets.length > 0 && { prefixItems: sets, minItems: sets.length }),

@@ -95,6 +95,7 @@ function layoutOf({ resultSets }: DbObject): string {
       set.optional,
       set.repeats,
       set.anyOrder,
+      set.partial,
       set.columns?.map(({ name }) => name),
     ]),
   );

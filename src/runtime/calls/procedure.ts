@@ -12,7 +12,7 @@ import {
 import { rowReader } from "../results/rows.js";
 import { ignore } from "../shared.js";
 import type { AnyResult, Procedure } from "../signatures.js";
-import type { Concurrency, ProcedureSpec } from "../spec.js";
+import type { Concurrency, ProcedureSpec, ResultSetSpec } from "../spec.js";
 import type { UnknownRow } from "../types.js";
 import type { Call } from "./call.js";
 import { procedureStatement, readOutputs } from "./exec.js";
@@ -35,7 +35,7 @@ async function run(call: Call, spec: ProcedureSpec): Promise<AnyResult> {
     if (columns[0]?.name === RETURN_COLUMN) return (values) => (outputRow = values);
     // A set whose place is certain is read as it arrives, so the driver's arrays are never kept.
     const isCertain = sets.length === 0 && (specs.length === 1 || !specs[0]?.optional);
-    const read = isCertain && specs[0]?.columns && rowReader(call, specs[0].columns, columns);
+    const read = isCertain && specs[0]?.columns && rowReader(call, specs[0], columns);
     const rows: unknown[] = [];
     sets.push({ columns, rows, isRead: Boolean(read) });
     return read ? (values) => rows.push(read(values)) : (values) => rows.push(values);
@@ -55,6 +55,8 @@ function affectedCount(source: Concurrency, result: AnyResult): unknown {
   return firstRows.find((row) => Object.hasOwn(row, source.column))?.[source.column];
 }
 
+const readingOf = (spec?: ResultSetSpec) => JSON.stringify([spec?.columns, spec?.partial]);
+
 async function* stream(call: Call, spec: ProcedureSpec): AsyncGenerator<unknown[], void, void> {
   const { resultSets: specs = [] } = spec;
   const required = specs.findIndex(({ optional }) => !optional);
@@ -73,10 +75,10 @@ async function* stream(call: Call, spec: ProcedureSpec): AsyncGenerator<unknown[
     if (!isHolding) {
       paths = advance(call, specs, paths, set);
       const [target, ...others] = [...plausible(paths).values()].map(({ first, place }) =>
-        first === place ? specs[place]?.columns : undefined,
+        first === place ? specs[place] : undefined,
       );
-      isHolding = others.some((other) => JSON.stringify(other) !== JSON.stringify(target));
-      const read = isHolding || target === undefined ? undefined : rowReader(call, target, columns);
+      isHolding = others.some((other) => readingOf(other) !== readingOf(target));
+      const read = target && !isHolding && rowReader(call, target, columns);
       if (!isHolding) return (values) => read && emit(read(values));
     }
     return (values) => set.rows.push(values);

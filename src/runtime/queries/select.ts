@@ -51,7 +51,7 @@ async function allRows(call: Call, columns: Columns): Promise<UnknownRow[]> {
 
 function sinkOf(call: Call, expected: Columns, emit: (row: UnknownRow) => void): Sink {
   return (columns) => {
-    const read = rowReader(call, expected, columns);
+    const read = rowReader(call, { columns: expected }, columns);
     return (values) => emit(read(values));
   };
 }

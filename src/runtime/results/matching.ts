@@ -15,6 +15,8 @@ export const COST = {
   detail: 1e2,
   /** Another kind of type, which can still be read. */
   converted: 1e5,
+  /** More columns than a stub has declared. */
+  further: 5e6,
   unknown: 1e7,
   lossy: 1e9,
   missing: 1e12,
@@ -85,10 +87,13 @@ export function distance(expected: readonly ColumnSpec[], actual: Heading): numb
 }
 
 export const isUnknown = (spec: ResultSetSpec): boolean => spec.columns === null;
+export const isOpen = (spec: ResultSetSpec): boolean => spec.partial ?? isUnknown(spec);
 
 /** What it costs to put a set in a place. `opening` is the first character of its first value. */
 export function costOf(spec: ResultSetSpec, heading: Heading, opening = ""): number | string {
-  if (spec.columns) return distance(spec.columns, heading);
+  const cost = spec.columns && distance(spec.columns, heading);
+  if (cost != null)
+    return spec.partial && typeof cost === "number" ? Math.min(cost, COST.further) : cost;
   if (!spec.document) return COST.unknown;
   const [only, other] = heading;
   if (other || only?.type.family !== "text") return "a result set is no longer one document";
@@ -105,7 +110,7 @@ type Specs = readonly ResultSetSpec[];
 /** For each place, what a set costs there, or why it does not fit. */
 type Costs = readonly (number | string)[];
 
-/** A set beyond the known places. It is kept when an unknown place can account for it. */
+/** A set beyond the known places. It is kept when an open place can account for it. */
 export const [APPENDED, IGNORED] = [-1, -2];
 
 /** One way to place the sets so far: the first and the last placement, and the way to that. */
@@ -143,9 +148,9 @@ function* moves(specs: Specs, costs: Costs, next: number): Generator<[number, nu
   let skipped = 0;
   for (const [place, spec] of specs.entries()) {
     const cost = costs[place];
-    const isOpen = place < next ? spec.repeats : next > 0 || !spec.neverFirst;
-    if (place < next && isUnknown(spec)) yield [APPENDED, COST.unknown + COST.detail];
-    else if (isOpen && typeof cost === "number")
+    const isFree = place < next ? spec.repeats && !isUnknown(spec) : next > 0 || !spec.neverFirst;
+    if (place < next && isOpen(spec)) yield [APPENDED, COST.unknown + COST.detail];
+    if (isFree && typeof cost === "number")
       yield [place, cost + skipped + Math.max(next - 1 - place, 0) * COST.stepBack];
     if (place < next || spec.optional) continue;
     if (!isUnknown(spec)) return;

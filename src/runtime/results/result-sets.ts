@@ -2,7 +2,17 @@
 import type { Call } from "../calls/call.js";
 import type { ResultSetSpec } from "../spec.js";
 import { headingOf, parseJson, type Column } from "../values/decode.js";
-import { APPENDED, COST, costOf, extend, finish, IGNORED, isUnknown, START } from "./matching.js";
+import {
+  APPENDED,
+  COST,
+  costOf,
+  extend,
+  finish,
+  IGNORED,
+  isOpen,
+  isUnknown,
+  START,
+} from "./matching.js";
 import type { Paths } from "./matching.js";
 import { rowReader } from "./rows.js";
 
@@ -20,7 +30,7 @@ export function advance(call: Call, specs: Specs, paths: Paths, set: ArrivedSet)
   const heading = headingOf(set.columns);
   const value = (set.rows[0] as unknown[] | undefined)?.[0];
   // Unknown rows can have the columns of a typed place, and values that it cannot hold.
-  const mayBeUnknown = specs.some(isUnknown);
+  const mayBeUnknown = specs.some(isOpen);
   const costs = specs.map((spec) => {
     const cost = costOf(spec, heading, typeof value === "string" ? value[0] : "");
     const isDoubted = mayBeUnknown && typeof cost === "number" && cost < COST.unknown;
@@ -101,7 +111,7 @@ export function readSet(call: Call, spec: ResultSetSpec, set: ArrivedSet): unkno
   if (isRead) return rows;
   const values = rows as unknown[][];
   if (!spec.document || typeof costOf(spec, headingOf(columns)) === "string")
-    return values.map(rowReader(call, spec.columns ?? null, columns));
+    return values.map(rowReader(call, spec, columns));
   // The server splits a long document over rows.
   const text = values.map((row) => row[0]).join("");
   if (text === "") return [];

@@ -1,6 +1,6 @@
 /** Builds rows from the driver's positional values, and notices where they have drifted. */
 import type { Call } from "../calls/call.js";
-import type { Columns, ColumnSpec } from "../spec.js";
+import type { ColumnSpec, ResultSetSpec } from "../spec.js";
 import type { UnknownRow } from "../types.js";
 import { decoderFor, headingOf, type Column, type Decoder } from "../values/decode.js";
 import { isCompatible, parseType } from "../values/sql-types.js";
@@ -32,27 +32,28 @@ const isSameColumn = (one: Column, other: Column | undefined): boolean =>
   one.scale === other.scale &&
   one.udt?.name === other.udt?.name;
 
-function layoutOf(call: Call, expected: Columns, actual: readonly Column[]): Layout {
+function layoutOf(call: Call, spec: ResultSetSpec, actual: readonly Column[]): Layout {
+  const { columns: expected, partial } = spec;
   const { timeZone } = call.settings;
   const heading = headingOf(actual);
   const difference = expected && distance(expected, heading);
   const cells = knownCells(call, expected ?? [], heading);
   if (typeof difference === "string") call.drifted(difference);
-  if (typeof difference !== "number") cells.push(...otherCells(call, heading, cells));
+  if (typeof difference !== "number" || partial) cells.push(...otherCells(call, heading, cells));
   const blank = Object.fromEntries(cells.map(({ key }) => [key, null]));
   const layout = { actual, timeZone, cells, blank };
   if (expected && typeof difference === "number") layouts.set(expected, layout);
   return layout;
 }
 
-/** With no `expected`, takes the columns as they come. */
-export function rowReader(call: Call, expected: Columns, actual: readonly Column[]) {
-  const last = expected && layouts.get(expected);
+/** Where the spec has no columns, takes them as they come. */
+export function rowReader(call: Call, spec: ResultSetSpec, actual: readonly Column[]) {
+  const last = spec.columns && layouts.get(spec.columns);
   const isSame =
     last?.actual.length === actual.length &&
     last.timeZone === call.settings.timeZone &&
     actual.every((column, at) => isSameColumn(column, last.actual[at]));
-  const { cells, blank } = isSame ? last : layoutOf(call, expected, actual);
+  const { cells, blank } = isSame ? last : layoutOf(call, spec, actual);
   return (values: unknown[]): UnknownRow => {
     const row = { ...blank };
     for (const { key, at, decode, required } of cells) {
