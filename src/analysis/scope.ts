@@ -55,6 +55,8 @@ export interface Scope {
   rolledUp?: ReadonlySet<string> | undefined;
   /** The expressions that WHERE or HAVING keeps from being NULL. */
   proved?: Expression[];
+  /** Those that the conditions of the enclosing CASE do, for the row at hand. */
+  tested?: Expression[] | undefined;
 }
 
 export function rootScope(context: Context): Scope {

@@ -132,7 +132,7 @@ function describedRelation(analysed: Relation, columns: Column[], site: Site): R
     const own = aligned ? analysed.fields[at] : undefined;
     return own ? enriched(serverField(column, site), own) : serverField(column, site);
   });
-  return { fields, oneRow: aligned && analysed.oneRow === true };
+  return aligned ? { ...analysed, fields } : { fields };
 }
 
 function enriched(field: Field, own: Field): Field {

@@ -1,7 +1,14 @@
 import type { Catalog, Module, Trigger } from "../catalog/index.js";
 import { compareNames, type QualifiedName } from "../model/index.js";
+import { escapeRegExp } from "../shared/escape-regexp.js";
 import { remember } from "../shared/remember.js";
-import type { Change, ForeignKeyDefinition } from "../tsql/index.js";
+import {
+  hasHole,
+  HOLE,
+  NUMBER_HOLE,
+  type Change,
+  type ForeignKeyDefinition,
+} from "../tsql/index.js";
 import { DEFAULT_SCHEMA, type Names } from "./names.js";
 import type { Name } from "./scope.js";
 
@@ -75,8 +82,19 @@ export class Triggers {
       ];
     };
     // A server can be set not to nest triggers.
-    const fired = reach(name, change, owner, !switched && !("events" in owner));
+    const fired = hasHole(name.name + (name.schema ?? ""))
+      ? this.fitting(name).flatMap((table) => reach(table, change, owner, false))
+      : reach(name, change, owner, !switched && !("events" in owner));
     return fired.sort((a, b) => compareNames(a.trigger, b.trigger));
+  }
+
+  /** Of the tables whose changes can fire a trigger, those that a name with holes can stand for. */
+  private fitting({ name }: Name): QualifiedName[] {
+    const known = name.split(HOLES).map(escapeRegExp);
+    const pattern = new RegExp(`^${known.join(".*")}$`, "is");
+    return [...new Set([...this.byTable.keys(), ...this.byParent.keys()])]
+      .filter((table) => pattern.test(table.name))
+      .map(({ schema, name }) => ({ schema, name }));
   }
 
   private index(catalog: Catalog): void {
@@ -101,6 +119,8 @@ export class Triggers {
     for (const other of catalog.references) this.index(other);
   }
 }
+
+const HOLES = new RegExp(`[${HOLE}${NUMBER_HOLE}]+`);
 
 const SWITCH = /\b(?:en|dis)able\s+trigger\b/i;
 /** Dynamic SQL that takes the name of the table or the trigger from elsewhere. */

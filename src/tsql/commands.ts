@@ -268,8 +268,11 @@ function enableOrDisable(p: Parser): Statement {
 function bulkInsert(p: Parser): Statement {
   const { start } = p.advance();
   p.expect("insert");
+  const table = objectName(p);
+  const first = p.token;
   skipStatement(p);
-  return { kind: "bulkInsert", start };
+  const firesTriggers = tokensSince(p, first).some(({ key }) => key === "fire_triggers");
+  return { kind: "bulkInsert", start, table, firesTriggers };
 }
 
 function truncate(p: Parser): Statement {

@@ -32,7 +32,9 @@ export { MAX_DEPTH } from "./parser.js";
 export { printExpression } from "./print.js";
 export * from "./text.js";
 export {
+  branchesOf,
   everyStatement,
+  isLiteral,
   keyOf,
   operandsOf,
   variablesIn,

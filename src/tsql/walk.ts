@@ -44,6 +44,20 @@ export function operandsOf(node: Expression): Expression[] {
   }
 }
 
+export const isLiteral = ({ kind }: Expression): boolean =>
+  kind === "number" || kind === "string" || kind === "null" || kind === "binary";
+
+type Case = Extract<Expression, { kind: "case" }>;
+
+/** With the subject of a simple CASE spelled out in each condition. */
+export function branchesOf({ subject, branches }: Case): Case["branches"] {
+  if (!subject) return branches;
+  return branches.map(({ when, then }) => ({
+    when: { kind: "comparison", start: when.start, operator: "=", left: subject, right: when },
+    then,
+  }));
+}
+
 /** The same text exactly for expressions that differ only in layout and in the case of names. */
 export function keyOf(expression: Expression): string {
   return JSON.stringify(expression, (key, value: unknown) => {

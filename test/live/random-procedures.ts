@@ -13,6 +13,9 @@ INSERT dbo.Audited VALUES (1, NULL);
 GO
 CREATE TRIGGER dbo.AuditedEcho ON dbo.Audited AFTER UPDATE AS SELECT 0 AS Tag, Name FROM inserted;
 GO
+CREATE VIEW dbo.Shelved AS
+SELECT i.Id, i.Name, i.Size, s.ShelfId, s.Room, s.Floor FROM dbo.Item i LEFT JOIN dbo.Shelf s ON s.ShelfId = i.ShelfId;
+GO
 CREATE FUNCTION dbo.WhereOrAnd (@sofar varchar(500)) RETURNS varchar(500) AS
 BEGIN
   IF @sofar = '' RETURN ' WHERE ';
@@ -79,7 +82,7 @@ class Writer {
     const counters = Array.from({ length: this.loops }, (_, n) => `, @i${n} int = 0`).join("");
     return `CREATE PROCEDURE dbo.${name} @a int = ${defaults[0]}, @b int = ${defaults[1]}, @m varchar(9) = ${defaults[2]} AS
 BEGIN
-DECLARE @x int = ${this.pick(0, 1, "NULL")}, @f bit = ${this.pick(0, 1)}, @w varchar(500), @sql varchar(2000), @t varchar(40)${counters};
+DECLARE @x int = ${this.pick(0, 1, "NULL")}, @f bit = ${this.pick(0, 1)}, @n numeric(1) = ${this.pick(0, 1, "@a")}, @w varchar(500), @sql varchar(2000), @t varchar(40)${counters};
 ${body}
 done: ${this.pick("RETURN 0;", "RETURN 2;", "RETURN @a;", () => this.select())}
 END`;
@@ -122,7 +125,7 @@ END`;
   }
 
   condition(depth = 0) {
-    const number = () => this.pick("@a", "@a", "@b", "@x", "@f");
+    const number = () => this.pick("@a", "@a", "@b", "@x", "@f", "@n");
     const compare = () => `${number()} ${this.pick("=", "=", "<>", ">", "<=")} ${this.below(3)}`;
     const word = () => this.pick("'list'", "'add'", "''", "'LIST'");
     const atoms = [
@@ -142,6 +145,13 @@ END`;
           "@a + 1 = 2",
           "1 = 1",
         ),
+      () =>
+        this.pick(
+          () => `LEN(@m) ${this.pick("=", ">")} ${this.pick(3, 4)}`,
+          () => `CHARINDEX(${this.pick("'is'", "'AD'", "'x'")}, @m) ${this.pick("=", ">")} 0`,
+          () => `${this.pick("@a", "@x", "@n")} % 2 = ${this.below(2)}`,
+          () => `@x ^ 1 = ${this.below(2)}`,
+        ),
     ];
     if (depth >= 2) return this.pick(...atoms);
     const part = () => this.condition(depth + 1);
@@ -157,6 +167,7 @@ END`;
     return this.pick(
       () => `SET @x = ${this.pick(0, 1, 2, "NULL", "@a", "@x + 1", "ISNULL(@b, 0)", "2 / @a")};`,
       () => `SET @f = ${this.pick(0, 1, 2, "@a")};`,
+      () => `SET @n = ${this.pick(2, "0.6", "'1'", "@b", "3 / 2.0")};`,
       () => `SET @x = CASE WHEN ${this.condition()} THEN 1 ${this.pick("", "ELSE 0 ")}END;`,
       () =>
         `SET @m = ${this.pick("'list'", "ISNULL(@m, 'add')", "@m + 'd'", "NULL", "UPPER(@m)")};`,
@@ -192,6 +203,9 @@ END`;
         `SELECT ${tag}, ${this.pick("Name", "4 / (2 - Id) AS Size")} FROM dbo.Item ORDER BY Id;`,
       () => this.filtered(tag),
       () => this.filtered(tag),
+      () => this.nested(tag),
+      () =>
+        `SELECT ${tag}, ${this.guarded()} AS Size FROM dbo.Item i LEFT JOIN dbo.Shelf s ON s.ShelfId = i.ShelfId ORDER BY i.Id;`,
     );
   }
 
@@ -213,6 +227,46 @@ END`;
       () =>
         `SELECT ${tag}, s.Room AS Name, MAX(i.Size) AS Size ${from}${where} GROUP BY ${this.pick("s.Room", "s.Room", "ROLLUP (s.Room)")}` +
         `${this.pick("", " HAVING MAX(i.Size) >= 0", " HAVING s.Room <> 'x'", " HAVING COUNT(i.Size) >= 0")} ORDER BY 2, 3;`,
+    );
+  }
+
+  /** A filter around outer joins that a view or a derived table has made. */
+  nested(tag) {
+    const join = () => this.pick("JOIN", "LEFT JOIN", "LEFT JOIN", "RIGHT JOIN", "FULL JOIN");
+    const shelves = this.pick("dbo.Shelf", "dbo.Shelved");
+    const from = `FROM ${this.pick("dbo.Item", "dbo.Shelved")} i ${join()} ${shelves} s ON s.ShelfId = ${this.pick("i.ShelfId", "i.Size")}`;
+    const list = "i.Id, i.ShelfId, i.Name, i.Size, s.ShelfId AS Shelf, s.Room, s.Floor";
+    const inner = this.pick(
+      `SELECT ${list} ${from}`,
+      `SELECT ${list} ${from}`,
+      () => `SELECT ${list} ${from} AND ${this.filter(2)}`,
+      `SELECT ${list} ${from} UNION ALL SELECT NULL, 1, 'x', 1, NULL, 'x', 1`,
+      `SELECT ${list} ${from} GROUP BY ROLLUP (s.Room, i.Name, s.Floor, i.Size, i.ShelfId, s.ShelfId, i.Id)`,
+    );
+    const filter = this.filter(1)
+      .replaceAll("s.ShelfId", "Shelf")
+      .replaceAll(/\b[is]\./g, "d.");
+    return `SELECT ${tag}, d.* FROM (${inner}) d WHERE ${filter} ORDER BY 2, 3, 4, 5, 6, 7, 8;`;
+  }
+
+  /** A value that its own conditions may keep from being NULL. */
+  guarded() {
+    const [one, other] = [0, 1].map(() => this.pick("i.Size", "s.Floor", "i.ShelfId", "@a"));
+    const test = () =>
+      this.pick(
+        () => `${this.pick(one, other)} IS ${this.pick("", "NOT ")}NULL`,
+        () => `${one} IS NULL ${this.pick("OR", "AND")} ${other} IS NULL`,
+        () =>
+          `${this.pick(one, `ISNULL(${one}, 0)`)} ${this.pick("=", ">", "<>")} ${this.below(2)}`,
+        () => this.filter(1),
+      );
+    const value = () =>
+      this.pick(0, 0, one, one, `${one} + ${other}`, `LAG(${one}, 1, 0) OVER (ORDER BY i.Id)`);
+    return this.pick(
+      () => `IIF(${test()}, ${value()}, ${value()})`,
+      () =>
+        `CASE WHEN ${test()} THEN ${value()} WHEN ${test()} THEN ${value()} ELSE ${value()} END`,
+      () => `CASE ${one} WHEN ${this.pick(1, other)} THEN ${value()} ELSE ${value()} END`,
     );
   }
 
@@ -296,6 +350,15 @@ SELECT * FROM ${table}; DROP TABLE ${table}; END`;
       ],
       () => [
         `SET @sql = 'IF ' + CAST(${this.pick("@a", "@x", "@f")} AS varchar(9)) + ' = 1 ${head}; SELECT ${++this.tag} AS Tag, ''b'' AS Name';`,
+      ],
+      () => [
+        `SET @sql = '${head} /*a*/ /*b*/ FROM dbo.Item ORDER BY Id';`,
+        `IF ${this.condition()} SET @sql = REPLACE(@sql, '/*a*/', ', Name');`,
+        `IF ${this.condition()} SET @sql = REPLACE(@sql, '/*b*/', ', Size');`,
+      ],
+      () => [
+        "SELECT @t = TableName FROM dbo.Setting;",
+        "SET @sql = 'UPDATE dbo.' + REPLACE(@t, 'Item', 'Audited') + ' SET Id = Id';",
       ],
       () => ["SET @sql = '';", `SELECT @sql += '${head};' FROM dbo.Item WHERE Id <= @a + 1;`],
     );

@@ -20,7 +20,6 @@ const CHOOSERS = new Map<string, Call>([
   ["isnull", isNull],
   ["ifnull", isNull],
   ["coalesce", coalesce],
-  ["iif", ([, ...results]) => choice(results)],
   ["choose", ([, ...results]) => orNull(choice(results))],
   ["nullif", nullIf],
   ["lag", neighbour],
@@ -53,7 +52,7 @@ export function callBuiltIn(name: string, args: Value[], hasRows: boolean): Valu
 }
 
 export function isChooser(name: string): boolean {
-  return CHOOSERS.has(name);
+  return name === "iif" || CHOOSERS.has(name);
 }
 
 export function isAggregate(name: string): boolean {

@@ -1,4 +1,4 @@
-import type { Expression, TypeName } from "../../tsql/index.js";
+import { branchesOf, isLiteral, type Expression, type TypeName } from "../../tsql/index.js";
 import { causeAt, nameOfParts, writtenName, type Name, type Scope } from "../scope.js";
 import { applyOperator } from "../types/combine.js";
 import { INT, isKnown, parseType, plain, systemType } from "../types/data-type.js";
@@ -9,11 +9,14 @@ import { callBuiltIn, callMethod, callStatic, choice, isAggregate } from "./call
 import { bindColumn, missingColumn } from "./columns.js";
 import { expressionKey } from "./grouping.js";
 import { binaryLiteral, NULL_LITERAL, numberLiteral, stringLiteral } from "./literal.js";
+import { isAmong, isSteady, presentUnless, presentWhere } from "./presence.js";
 import { withOffset } from "./result-types.js";
 
 type Of<Kind> = Extract<Expression, { kind: Kind }>;
 
 const CAST_LENGTH = 30;
+/** A long CASE keeps what its last conditions tell. */
+const MAX_TESTED = 16;
 const BUILDS_JSON = /^json_(query|modify|object|array|objectagg|arrayagg)$/;
 
 export function typeOf(expression: Expression, scope: Scope): Value {
@@ -21,7 +24,8 @@ export function typeOf(expression: Expression, scope: Scope): Value {
   if (!isKnown(value.type) && !value.cause) {
     return unknownExpression(expression, scope, "an argument is missing");
   }
-  return scope.rolledUp?.has(expressionKey(expression)) ? orNull(value) : value;
+  const seen = scope.rolledUp?.has(expressionKey(expression)) ? orNull(value) : value;
+  return !seen.neverNull && isAmong(expression, scope.tested) ? { ...seen, neverNull: true } : seen;
 }
 
 function evaluate(node: Expression, scope: Scope): Value {
@@ -47,10 +51,7 @@ function evaluate(node: Expression, scope: Scope): Value {
         typeOf(node.first, scope),
       );
     case "case":
-      return choice([
-        ...node.branches.map(({ then }) => typeOf(then, scope)),
-        node.otherwise ? typeOf(node.otherwise, scope) : NULL_LITERAL,
-      ]);
+      return choice(resultsOf(branchesOf(node), node.otherwise, scope));
     case "cast":
       return cast(node, scope);
     case "call":
@@ -82,6 +83,29 @@ function evaluate(node: Expression, scope: Scope): Value {
       // A condition, as the first argument of IIF.
       return nullable(plain("bit"));
   }
+}
+
+/** The results of a CASE, each with what the conditions that lead to it tell of NULL. */
+function resultsOf(
+  branches: Of<"case">["branches"],
+  otherwise: Expression | undefined,
+  scope: Scope,
+): Value[] {
+  const { filters } = scope.context;
+  const knowing = (outer: Scope, present: Expression[]): Scope =>
+    present.length === 0 || filters === "unknown"
+      ? outer
+      : {
+          ...outer,
+          tested: [...(outer.tested ?? []), ...present.filter(isSteady)].slice(-MAX_TESTED),
+        };
+  let rest = scope;
+  const results = branches.map(({ when, then }) => {
+    const taken = isLiteral(then) ? rest : knowing(rest, presentWhere(when, true, filters));
+    rest = knowing(rest, presentUnless(when));
+    return typeOf(then, taken);
+  });
+  return [...results, otherwise ? typeOf(otherwise, rest) : NULL_LITERAL];
 }
 
 function unknownExpression(node: Expression, scope: Scope, reason: string): Value {
@@ -173,9 +197,14 @@ function call(node: Of<"call">, scope: Scope): Value {
 }
 
 function builtIn(name: string, node: Of<"call">, scope: Scope): Value | undefined {
-  // An aggregate reads the rows behind a summary row, whose keys are still there.
+  const [when, then, otherwise] = node.args;
+  if (name === "iif" && when && then && otherwise)
+    return choice(resultsOf([{ when, then }], otherwise, scope));
+  // These read other rows. Behind a summary row, the keys are still there.
   const inner =
-    scope.rolledUp && isAggregate(name) && !node.over ? { ...scope, rolledUp: undefined } : scope;
+    (scope.rolledUp ?? scope.tested) && (node.over || isAggregate(name))
+      ? { ...scope, tested: undefined, rolledUp: node.over ? scope.rolledUp : undefined }
+      : scope;
   const ordered = name.endsWith("_disc") ? node.orderBy?.[0]?.value : undefined;
   const operands = ordered ? [ordered] : node.args;
   const args = operands.map((arg, index) =>

@@ -89,6 +89,16 @@ function effectsOf(
       return querySteps(statement.query, frame, fails);
     case "modification":
       return changeSteps(statement, frame, outline);
+    case "bulkInsert": {
+      // The server's documentation does not say whether their rows reach the client.
+      const fired = triggerSteps(
+        statement.firesTriggers ? [statement.table] : [],
+        ["insert"],
+        frame,
+      );
+      // They fire once for each batch of the file.
+      return fired.length > 0 ? [WORK, optionally([repeatedly(fired)])] : undefined;
+    }
     case "exec":
       return execSteps(statement, frame, outline);
     case "fetch":

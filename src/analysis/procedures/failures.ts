@@ -1,5 +1,5 @@
 /** Which statements can fail. It decides what a CATCH block can follow, so doubt counts as yes. */
-import { operandsOf, type Expression, type Statement } from "../../tsql/index.js";
+import { isLiteral, operandsOf, type Expression, type Statement } from "../../tsql/index.js";
 import { evaluate } from "../values/evaluate.js";
 import { covers } from "../values/known.js";
 import type { Point } from "../values/variables.js";
@@ -42,8 +42,6 @@ export function canFail(statement: Statement, at: Point): boolean {
       return true;
   }
 }
-
-const isLiteral = ({ kind }: Expression) => ["null", "number", "string", "binary"].includes(kind);
 
 /** Whether evaluating it neither reads data, nor converts, nor calculates. */
 export function isSafe(node: Expression, at: Point): boolean {

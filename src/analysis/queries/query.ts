@@ -9,6 +9,7 @@ import type {
 import { bindColumn, sourcesNamed } from "../expressions/columns.js";
 import { typeOf } from "../expressions/expression.js";
 import { hasAggregate, rolledUpKeys } from "../expressions/grouping.js";
+import { isAmong } from "../expressions/presence.js";
 import { causeAt, innerScope, type Scope } from "../scope.js";
 import { either } from "../types/combine.js";
 import { NO_FACTS, without } from "../types/facts.js";
@@ -26,7 +27,7 @@ import {
 } from "../types/value.js";
 import { renamed } from "./definitions.js";
 import { documentOf } from "./documents.js";
-import { applyFilters, isProved } from "./filters.js";
+import { applyFilters, impliedAmong } from "./filters.js";
 import { allColumns, bindFrom } from "./from.js";
 
 export const BUILT_AT_RUN_TIME =
@@ -93,7 +94,8 @@ function termOf(term: QueryTerm, scope: Scope): Relation {
     return unknownRelation(causeAt(scope, term.start, "dynamic-sql", BUILT_AT_RUN_TIME));
   const inner = selectScope(term, scope);
   const { fields, open } = selectList(term.items, inner);
-  return { fields, open, oneRow: hasOneRow(term, inner) };
+  const implied = open ? undefined : impliedAmong(term.items, fields, inner);
+  return { fields, open, oneRow: hasOneRow(term, inner), implied };
 }
 
 export function selectScope(select: Select, outer: Scope): Scope {
@@ -143,7 +145,7 @@ export function selectList(items: readonly SelectItem[], scope: Scope): Relation
       const value: Value & Partial<Field> = typeOf(item.expression, scope);
       const name = item.alias ?? impliedName(item.expression, value);
       const selected = fieldFrom(value, name, site, value.table);
-      selected.neverNull ||= isProved(item.expression, scope);
+      selected.neverNull ||= isAmong(item.expression, scope.proved);
       fields.push(selected);
     }
   }

@@ -98,6 +98,8 @@ export interface Relation {
   open?: Cause | undefined;
   /** It always has exactly one row. */
   oneRow?: boolean;
+  /** The columns, by their places, that are not NULL in any row in which this one is not. */
+  implied?: ((at: number) => readonly number[]) | undefined;
 }
 
 /**
@@ -175,6 +177,7 @@ export function withoutProofs(relation: Relation): Relation {
   return {
     ...relation,
     fields: relation.fields.map((field) => (field.nullable ? orNull(field) : field)),
+    implied: undefined,
   };
 }
 

@@ -77,7 +77,7 @@ const TRAILING = new RegExp(`[ ${ALIKE}]+$`);
 const isPlain = isPrintableAscii;
 
 /** Collations can ignore case, and the older Finnish and Swedish ones take W for V. */
-const fold = (text: string) => text.toLowerCase().replaceAll("w", "v");
+export const fold = (text: string) => text.toLowerCase().replaceAll("w", "v");
 
 /** Whether LIKE can be true. Only patterns of letters, digits and `%` are followed. */
 export function canMatch(operand: Known, pattern: Known): boolean {

@@ -1,6 +1,6 @@
 /** Conditions in three-valued logic: which way they can go, and what is known once they have. */
 import { remember } from "../../shared/remember.js";
-import type { Comparator, Expression } from "../../tsql/index.js";
+import { isLiteral, type Comparator, type Expression } from "../../tsql/index.js";
 import { typeOf } from "../expressions/expression.js";
 import { canMatch, MIRRORED, NEGATED, whereTrue } from "./comparison.js";
 import { evaluate } from "./evaluate.js";
@@ -235,9 +235,6 @@ function recallNumber(node: Expression, number: Known, at: Point): Values | unde
   const narrowed = whereTrue(at.values[term.slot] ?? ANY_INTEGER, "=", number);
   return narrowed && withSlot(at.values, term.slot, narrowed);
 }
-
-const isLiteral = ({ kind }: Expression) =>
-  kind === "number" || kind === "string" || kind === "null";
 
 const functionName = (node: Expression) =>
   node.kind === "call" ? node.parts.join(".").toLowerCase() : "";

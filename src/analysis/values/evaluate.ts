@@ -1,5 +1,5 @@
 /** What an expression holds, as far as the text and what is known of the variables tell. */
-import { type BinaryOperator, type Expression } from "../../tsql/index.js";
+import { branchesOf, type BinaryOperator, type Expression } from "../../tsql/index.js";
 import { typeOf } from "../expressions/expression.js";
 import { familyOf, isKnown, LONG_TEXT } from "../types/data-type.js";
 import type { Value } from "../types/value.js";
@@ -16,7 +16,8 @@ import {
   withNull,
   type Known,
 } from "./known.js";
-import { ANY_TEXT, concatenate } from "./template.js";
+import { MEASURES } from "./measures.js";
+import { ANY_TEXT, concatenate, isShort } from "./template.js";
 import { isPure } from "./terms.js";
 import { orEmpty, TEXT_FUNCTIONS } from "./text-functions.js";
 import { withValues, type Point, type Values } from "./variables.js";
@@ -27,6 +28,8 @@ const ARITHMETIC: Partial<Record<BinaryOperator, (a: number, b: number) => numbe
   "+": (a, b) => a + b,
   "-": (a, b) => a - b,
   "*": (a, b) => a * b,
+  "%": (a, b) => a % b,
+  "^": (a, b) => a ^ b,
   "&": (a, b) => a & b,
   "|": (a, b) => a | b,
 };
@@ -67,7 +70,7 @@ function follow(node: Expression, at: Point): Known | undefined {
     case "chain":
       return chain(node, at);
     case "case":
-      return choose(node, casesOf(node), node.otherwise, at);
+      return choose(node, branchesOf(node), node.otherwise, at);
     case "cast":
       return cast(node, at);
     case "call":
@@ -85,7 +88,9 @@ function chain({ first, rest }: Of<"chain">, at: Point): Known | undefined {
   const isText = ({ kind }: Known) => kind === "text" || kind === "nothing";
   if (joins && operands.every(isText)) {
     const nullable = operands.some((operand) => operand.nullable);
-    if (!at.builds) return text(ANY_TEXT, nullable);
+    const isFollowed =
+      at.builds || operands.every((one) => one.kind === "text" && isShort(one.template));
+    if (!isFollowed) return text(ANY_TEXT, nullable);
     if (!at.settings.concatNullYieldsNull)
       return text(concatenate(operands.map(orEmpty)), nullable);
     if (!operands.every((operand) => operand.kind === "text")) return NULL;
@@ -109,14 +114,6 @@ function calculate(
   // Any integer type can hold a small result, whatever the settings.
   const fits = at.settings.ansiWarnings ? Math.abs(result) < 2 ** 31 : result >= 0 && result < 256;
   return fits ? withNull(constant(result), left.nullable || right.nullable) : undefined;
-}
-
-function casesOf({ subject, branches }: Of<"case">): Of<"case">["branches"] {
-  if (!subject) return branches;
-  return branches.map(({ when, then }) => ({
-    when: { kind: "comparison", start: when.start, operator: "=", left: subject, right: when },
-    then,
-  }));
 }
 
 function choose(
@@ -176,6 +173,8 @@ function call(node: Of<"call">, at: Point): Known | undefined {
     const type = name === "isnull" ? typeAt(node, at).type : undefined;
     return type && isKnown(type) ? convert(known, type) : asTypeOf(node, known, at);
   }
+  const measure = MEASURES.get(name);
+  if (measure && !node.odbc) return measure(args.map((arg) => evaluate(arg, at)));
   const rule = TEXT_FUNCTIONS.get(name);
   if (!rule || node.odbc || !(at.builds || CLEANS_TEXT.test(name))) return undefined;
   const template = rule(args, (arg) => (arg ? convert(evaluate(arg, at), LONG_TEXT) : NULL));

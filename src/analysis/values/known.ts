@@ -36,6 +36,13 @@ const INTEGER_TYPES = new Map<string, Ranges>([
   ["bigint", [[-Infinity, Infinity]]],
 ]);
 
+/** The values of a type that holds only whole numbers, as the `numeric(1)` of a ported flag does. */
+function rangesOf({ name, precision, scale }: DataType): Ranges | undefined {
+  if (name !== "numeric" && name !== "decimal") return INTEGER_TYPES.get(name);
+  const most = precision > 15 ? Infinity : 10 ** precision - 1;
+  return scale === 0 ? [[-most, most]] : undefined;
+}
+
 export function integer(ranges: Ranges, nullable = false): Known {
   return { kind: "integer", nullable, ranges };
 }
@@ -60,14 +67,14 @@ export function integerIn(known: Known): number | undefined {
 }
 
 export function kindOf(type: DataType): Known["kind"] {
-  if (INTEGER_TYPES.has(type.name)) return "integer";
+  if (rangesOf(type)) return "integer";
   // A value of unknown type can still be a part of dynamic SQL.
   return familyOf(type) === "text" || !isKnown(type) ? "text" : "anything";
 }
 
 /** Any value of a type. */
 export function anyOf({ type, neverNull }: Pick<Value, "type" | "neverNull">): Known {
-  const ranges = INTEGER_TYPES.get(type.name);
+  const ranges = rangesOf(type);
   if (ranges) return integer(ranges, !neverNull);
   return kindOf(type) === "text" ? text(UNKNOWN_TEXT, !neverNull) : withNull(ANYTHING, !neverNull);
 }
@@ -115,7 +122,7 @@ export function covers(wide: Known, narrow: Known): boolean {
 /** The value after it is converted to a type, as by an assignment. */
 export function convert(known: Known, type: DataType): Known {
   if (known.kind === "nothing") return known;
-  const range = INTEGER_TYPES.get(type.name);
+  const range = rangesOf(type);
   if (range) return integer(toIntegers(known, range, type.name === "bit") ?? range, known.nullable);
   const template = familyOf(type) === "text" ? toText(known, type) : undefined;
   if (!template) return anyOf({ type, neverNull: !known.nullable });

@@ -179,7 +179,7 @@ export type Statement = Node &
     | { kind: "unread"; verb: string; table?: ObjectName }
     /** Sends nothing and defines nothing. Some, such as BEGIN DIALOG, write to their `variables`, and TRUNCATE has a `table`. */
     | { kind: "other"; variables?: string[]; table?: ObjectName }
-    | { kind: "bulkInsert" }
+    | { kind: "bulkInsert"; table: ObjectName; firesTriggers: boolean }
     /** Could not be parsed; the error is reported beside the tree. */
     | { kind: "invalid" }
     | ScriptStatement
