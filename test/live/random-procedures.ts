@@ -4,11 +4,13 @@ export const TABLES = `
 CREATE TABLE dbo.Shelf (ShelfId int NOT NULL, Room varchar(9) NULL, Floor int NULL);
 CREATE TABLE dbo.Item (Id int NOT NULL, ShelfId int NULL, Name varchar(9) NULL, Size int NULL);
 CREATE TABLE dbo.Setting (TableName varchar(20) NOT NULL, ColumnList varchar(40) NOT NULL);
+CREATE TABLE dbo.Box (Id int NOT NULL, Size int NULL);
 CREATE TABLE dbo.Audited (Id int NOT NULL, Name varchar(9) NULL);
 GO
 INSERT dbo.Shelf VALUES (1, 'hall', 1), (2, NULL, 0), (3, 'attic', NULL);
 INSERT dbo.Item VALUES (1, 1, 'cup', 1), (2, 2, NULL, 2), (3, NULL, 'jug', NULL), (4, 9, NULL, NULL), (5, 3, '', 0);
 INSERT dbo.Setting VALUES ('Item', 'Name');
+INSERT dbo.Box VALUES (1, NULL), (2, 1);
 INSERT dbo.Audited VALUES (1, NULL);
 GO
 CREATE TRIGGER dbo.AuditedEcho ON dbo.Audited AFTER UPDATE AS SELECT 0 AS Tag, Name FROM inserted;
@@ -106,6 +108,8 @@ END`;
           () => this.json(),
           () => this.tempTable(depth),
           "UPDATE dbo.Audited SET Id = Id;",
+          () =>
+            `UPDATE dbo.Box SET Size = Size OUTPUT ${++this.tag} AS Tag, deleted.Size WHERE ${this.pick("Size > 0", "Size IS NULL", "Size <> @a", "Id = 1")};`,
         ),
       () =>
         `IF ${this.condition()} ${this.pick("RETURN;", "GOTO done;", "RETURN 1 / @a;", inLoop ? "BREAK;" : "THROW 50000, 'no', 1;", inLoop ? "CONTINUE;" : "RAISERROR ('no', 16, 1);")}`,
@@ -142,6 +146,7 @@ END`;
           "@a BETWEEN 1 AND @b",
           "LEN(@m) > 0",
           "@m LIKE 'l%'",
+          "@m LIKE '[A1]%'",
           "@a + 1 = 2",
           "1 = 1",
         ),

@@ -74,7 +74,10 @@ export function applyJoin(on: Expression | undefined, scope: Scope, optional: So
 }
 
 /** Applies WHERE and HAVING to the sources of `scope`. Gives the other expressions that they prove. */
-export function applyFilters({ where, groupBy, having }: Select, scope: Scope): Expression[] {
+export function applyFilters(
+  { where, groupBy, having }: Pick<Select, "where" | "groupBy" | "having">,
+  scope: Scope,
+): Expression[] {
   const [inRows, inGroups] = [presentIn(where, scope), presentIn(having, scope)];
   // GROUP BY ALL also makes groups of the rows that WHERE leaves out.
   if (groupBy?.all) return inGroups.filter(isSteady);

@@ -3,6 +3,7 @@ import { sourcesNamed } from "../expressions/columns.js";
 import { innerScope, nameOfParts, type Name, type Scope, type Source } from "../scope.js";
 import { sized } from "../types/data-type.js";
 import { notNull, sameName, withoutProofs, type Relation } from "../types/value.js";
+import { applyFilters } from "./filters.js";
 import { bindFrom } from "./from.js";
 import { selectList, withCommonTables } from "./query.js";
 
@@ -18,20 +19,24 @@ export function outputOf(statement: Modification, outer: Scope): Relation | unde
   const target = targetOf(statement, from, scope);
   if (!statement.output || !target) return undefined;
 
+  const { actions, verb, where } = statement;
+  // A MERGE also acts on the rows that its condition does not match.
+  if (where && verb !== "merge")
+    applyFilters({ where }, innerScope(scope, [...new Set([...from, target])]));
+
   // In a MERGE, each side is NULL for the actions that have no row on that side.
-  const { actions } = statement;
   const side = (source: Source, missing: boolean): Source =>
     missing ? { ...source, outer: "missing" } : source;
-  const image = (name: string, absentFor: string) =>
+  const image = (name: string, absentFor: string, proved?: Source["proved"]) =>
     side(
-      { names: [name], relation: asChanged(target.relation) },
-      statement.verb === "merge" && actions.some(({ verb }) => verb === absentFor),
+      { names: [name], relation: asChanged(target.relation), ...(proved && { proved }) },
+      verb === "merge" && actions.some((action) => action.verb === absentFor),
     );
   const bySource = actions.some((action) => action.bySource);
   const sources = [
     ...from.map((source) => side(source, bySource)),
     image("inserted", "delete"),
-    image("deleted", "insert"),
+    image("deleted", "insert", target.proved),
     ACTION,
   ];
   return selectList(statement.output, innerScope(scope, sources));

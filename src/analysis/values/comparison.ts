@@ -79,18 +79,19 @@ const isPlain = isPrintableAscii;
 /** Collations can ignore case, and the older Finnish and Swedish ones take W for V. */
 export const fold = (text: string) => text.toLowerCase().replaceAll("w", "v");
 
-/** Whether LIKE can be true. Only patterns of letters, digits and `%` are followed. */
+/** The patterns that are followed. What a range such as `[a-f]` holds is up to the collation. */
+const SIMPLE_PATTERN = /^(?:[a-z\d%]|\[[a-z\d]+\])*$/i;
+
+/** Whether LIKE can be true. */
 export function canMatch(operand: Known, pattern: Known): boolean {
   const [texts, patterns] = [operand, pattern].map(
     (known) => (known.kind === "text" && exactTexts(known.template)) || undefined,
   );
-  if (!texts?.every(isPlain) || !patterns?.every((one) => /^[a-z\d%]*$/i.test(one))) return true;
+  if (!texts?.every(isPlain) || !patterns?.every((one) => SIMPLE_PATTERN.test(one))) return true;
   return patterns.some((one) => {
     const parts = fold(one).split("%");
     const fits = (text: string) =>
-      text.startsWith(parts[0] ?? "") &&
-      text.endsWith(parts.at(-1) ?? "") &&
-      parts.every((part) => text.includes(part));
+      [`^${parts[0]}`, `${parts.at(-1)}$`, ...parts].every((part) => new RegExp(part).test(text));
     return texts.some((text) => fits(fold(text).trimEnd()));
   });
 }
