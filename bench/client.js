@@ -40,7 +40,7 @@ async function withCaller(folder, work) {
 export function calls(folder) {
   return withCaller(folder, async (run) => {
     const compare = async (work, count, rows) => {
-      const cpu = await medians(15, {
+      const cpu = await medians(45, {
         generated: () => run("generated", count, rows).cpu,
         byHand: () => run("byHand", count, rows).cpu,
       });

@@ -32,10 +32,10 @@ export interface Place extends Rows {
   neverFirst: boolean;
 }
 
-export function rowsOf(relation: Relation, site: Site, format?: Rows["format"]): Rows {
-  const { fields, open } = relation;
+/** Only the columns are kept: what else is known of a query holds on to its whole scope. */
+export function rowsOf({ fields, open }: Relation, site: Site, format?: Rows["format"]): Rows {
   if (open || format || !fields.some(({ optional }) => optional) || isKeyedByName(fields))
-    return { relation, site, format };
+    return { relation: { fields, open }, site, format };
   const reason = "a table that it selects from has other columns on each path";
   return { relation: { fields, open: { code: "unknown-expression", reason, site } }, site };
 }
