@@ -41,6 +41,13 @@ const CASES = {
     [[], [{ JarId: null }]],
     1,
   ],
+  aDocumentIsNotTakenForUnknownRows: [
+    `IF @a = 1 SELECT JarId FROM Jar; EXEC ('SELECT * FROM ' + ISNULL(@t, ''));
+    IF @a = 2 SELECT JarId FROM Jar FOR JSON PATH`,
+    [sent("JarId int=7"), json('[{"JarId":8}]')],
+    [[], [{ JarId: 7 }], [{ JarId: 8 }]],
+    1,
+  ],
   aStubTakesNulls: [
     `IF 1 = 0 SELECT 0 AS JarId, '' AS Label; ${ANYTHING}`,
     [sent("JarId int=7, Label varchar(9)=null")],

@@ -23,6 +23,7 @@ export const COST = {
   ignored: 1e14,
 };
 
+const DOCUMENT = /^(json|xml)(_f52e2b61.*)?$/i;
 export const GRAPH_SUFFIX = /(?<=^\$[a-z]+_id)_[\dA-F]{32}$/;
 
 /** Where each expected column is found, or -1. By name, so columns can be added and reordered. */
@@ -94,8 +95,9 @@ export function costOf(spec: ResultSetSpec, heading: Heading, opening = ""): num
   const cost = spec.columns && distance(spec.columns, heading);
   if (cost != null)
     return spec.partial && typeof cost === "number" ? Math.min(cost, COST.further) : cost;
-  if (!spec.document) return COST.unknown;
   const [only, other] = heading;
+  // Where either could be the unknown one, a document keeps the place in which it is parsed.
+  if (!spec.document) return COST.unknown + (DOCUMENT.test(only?.name ?? "") ? COST.converted : 0);
   if (other || only?.type.family !== "text") return "a result set is no longer one document";
   const fits =
     spec.document === "xml"
@@ -149,7 +151,8 @@ function* moves(specs: Specs, costs: Costs, next: number): Generator<[number, nu
   for (const [place, spec] of specs.entries()) {
     const cost = costs[place];
     const isFree = place < next ? spec.repeats && !isUnknown(spec) : next > 0 || !spec.neverFirst;
-    if (place < next && isOpen(spec)) yield [APPENDED, COST.unknown + COST.detail];
+    const asUnknown = isUnknown(spec) ? Number(cost) : COST.unknown;
+    if (place < next && isOpen(spec)) yield [APPENDED, asUnknown + COST.detail];
     if (isFree && typeof cost === "number")
       yield [place, cost + skipped + Math.max(next - 1 - place, 0) * COST.stepBack];
     if (place < next || spec.optional) continue;
