@@ -48,6 +48,12 @@ const CASES = {
     [[], [{ JarId: 7 }], [{ JarId: 8 }]],
     1,
   ],
+  unknownRowsAreNoFurtherRound: [
+    `WHILE @a < 2 BEGIN SELECT JarId FROM Jar; ${ANYTHING}; SET @a += 1 END`,
+    [sent("JarId int=7"), sent("Grams int=5"), sent("JarId int=8"), sent("JarId int=null")],
+    [[{ jarId: 7 }, { jarId: 8 }], [{ Grams: 5 }], [{ JarId: null }]],
+    0,
+  ],
   aStubTakesNulls: [
     `IF 1 = 0 SELECT 0 AS JarId, '' AS Label; ${ANYTHING}`,
     [sent("JarId int=7, Label varchar(9)=null")],

@@ -1,7 +1,7 @@
 /** A procedure: its result sets, its outputs, and the stream of its rows. */
 import { Execution, RETURN_COLUMN } from "../driver/execution.js";
 import { ConcurrencyError } from "../errors.js";
-import { IGNORED, plausible, START } from "../results/matching.js";
+import { IGNORED, isOpen, plausible, START } from "../results/matching.js";
 import {
   advance,
   placesOf,
@@ -68,10 +68,12 @@ async function* stream(call: Call, spec: ProcedureSpec): AsyncGenerator<unknown[
   let paths = START;
   // Once only later sets can tell whether a set belongs to `rows`, the rest are kept until the end.
   let isHolding = false;
+  // Only its values can tell unknown rows from another round of a set that repeats.
+  const isDoubtful = specs.some(isOpen) && candidates.some(({ repeats }) => repeats);
   yield* streamRows(call, (emit) => (columns) => {
     if (columns[0]?.name === RETURN_COLUMN) return ignore;
     const set: ArrivedSet = { columns, rows: [] };
-    sets.push(set);
+    if (sets.push(set) > 1 && isDoubtful) isHolding = true;
     if (!isHolding) {
       paths = advance(call, specs, paths, set);
       const [target, ...others] = [...plausible(paths).values()].map(({ first, place }) =>
