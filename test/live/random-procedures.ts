@@ -10,7 +10,6 @@ GO
 INSERT dbo.Shelf VALUES (1, 'hall', 1), (2, NULL, 0), (3, 'attic', NULL);
 INSERT dbo.Item VALUES (1, 1, 'cup', 1), (2, 2, NULL, 2), (3, NULL, 'jug', NULL), (4, 9, NULL, NULL), (5, 3, '', 0);
 INSERT dbo.Setting VALUES ('Item', 'Name');
-INSERT dbo.Box VALUES (1, NULL), (2, 1);
 INSERT dbo.Audited VALUES (1, NULL);
 GO
 CREATE TRIGGER dbo.AuditedEcho ON dbo.Audited AFTER UPDATE AS SELECT 0 AS Tag, Name FROM inserted;
@@ -108,8 +107,9 @@ END`;
           () => this.json(),
           () => this.tempTable(depth),
           "UPDATE dbo.Audited SET Id = Id;",
+          // Babelfish gives the names of an OUTPUT clause in lower case.
           () =>
-            `UPDATE dbo.Box SET Size = Size OUTPUT ${++this.tag} AS Tag, deleted.Size WHERE ${this.pick("Size > 0", "Size IS NULL", "Size <> @a", "Id = 1")};`,
+            `BEGIN INSERT dbo.Box VALUES (1, NULL), (2, 1); DELETE dbo.Box OUTPUT deleted.Size AS gone WHERE ${this.pick("Size > 0", "Size IS NULL", "Size <> @a", "Id = 1")}; DELETE dbo.Box; END`,
         ),
       () =>
         `IF ${this.condition()} ${this.pick("RETURN;", "GOTO done;", "RETURN 1 / @a;", inLoop ? "BREAK;" : "THROW 50000, 'no', 1;", inLoop ? "CONTINUE;" : "RAISERROR ('no', 16, 1);")}`,
