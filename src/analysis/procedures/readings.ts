@@ -30,10 +30,11 @@ export function signatureOf(steps: Step[], detail: "names" | "types" = "types"):
 
 /** The forms that one SELECT takes become one set, and readings that then do the same become one. */
 export function mergeReadings(readings: Reading[]): Pick<Reading, "steps">[] {
-  const starts = [...new Set(readings.flatMap(({ origins }) => [...origins.values()]))].sort();
+  const starts = [...new Set(readings.flatMap(({ origins }) => [...origins.values()]))]
+    .filter((one) => /\bselect\s+\S/i.test(one))
+    .sort();
   // REPLACE cuts a constant in two, so one that only begins another is the same SELECT.
-  const shortest = (origin = "") =>
-    starts.find((one) => /\bselect\s+\S/i.test(one) && origin.startsWith(one)) ?? origin;
+  const shortest = (origin = "") => starts.find((one) => origin.startsWith(one)) ?? origin;
   const queries = readings.flatMap(({ steps, origins }) => {
     const seen = new Map<string, number>();
     return stepsOfKind(steps, "rows").map((step) => {

@@ -76,6 +76,12 @@ const TRAILING = new RegExp(`[ ${ALIKE}]+$`);
 /** Other characters can be equal to different ones, be ignored, or be lost in a code page. */
 const isPlain = isPrintableAscii;
 
+/** The texts that it can be, if they are few and plain. */
+export function plainTexts(known: Known | undefined): string[] | undefined {
+  const texts = known?.kind === "text" ? exactTexts(known.template) : undefined;
+  return texts?.every(isPlain) ? texts : undefined;
+}
+
 /** Collations can ignore case, and the older Finnish and Swedish ones take W for V. */
 export const fold = (text: string) => text.toLowerCase().replaceAll("w", "v");
 
@@ -84,10 +90,8 @@ const SIMPLE_PATTERN = /^(?:[a-z\d%]|\[[a-z\d]+\])*$/i;
 
 /** Whether LIKE can be true. */
 export function canMatch(operand: Known, pattern: Known): boolean {
-  const [texts, patterns] = [operand, pattern].map(
-    (known) => (known.kind === "text" && exactTexts(known.template)) || undefined,
-  );
-  if (!texts?.every(isPlain) || !patterns?.every((one) => SIMPLE_PATTERN.test(one))) return true;
+  const [texts, patterns] = [operand, pattern].map(plainTexts);
+  if (!texts || !patterns?.every((one) => SIMPLE_PATTERN.test(one))) return true;
   return patterns.some((one) => {
     const parts = fold(one).split("%");
     const fits = (text: string) =>

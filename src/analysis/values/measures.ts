@@ -1,18 +1,10 @@
 /** The functions by which a procedure reads a text of options, as in `CHARINDEX('debug', @options) > 0`. */
-import { isPrintableAscii } from "../../shared/plain-text.js";
-import { fold } from "./comparison.js";
+import { fold, plainTexts } from "./comparison.js";
 import { integer, type Known } from "./known.js";
 import { unite } from "./ranges.js";
-import { exactTexts } from "./template.js";
 
 /** Undefined where the arguments tell nothing. */
 type Measure = (args: Known[]) => Known | undefined;
-
-/** Past ASCII, the collation decides what a character is, and what it matches. */
-function plainTexts(known: Known | undefined): string[] | undefined {
-  const texts = known?.kind === "text" ? exactTexts(known.template) : undefined;
-  return texts?.every(isPrintableAscii) ? texts : undefined;
-}
 
 const length: Measure = ([source]) => {
   const lengths = plainTexts(source)?.map((text) => text.trimEnd().length);

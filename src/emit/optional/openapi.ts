@@ -1,6 +1,7 @@
 import type { HttpConfig } from "../../config/index.js";
 import { isBatch } from "../../model/index.js";
 import { remember } from "../../shared/remember.js";
+import { isOpen } from "../data/result-sets.js";
 import type {
   ModelData,
   ObjectData,
@@ -165,12 +166,11 @@ function replySchema(
       ["value", sets[0] ?? UNKNOWN_ROWS],
       ["@odata.nextLink", TEXT, true],
     ]);
-  const isOpen =
-    isBatch(kind) && (sets.includes(UNKNOWN_ROWS) || resultSets.some(({ partial }) => partial));
+  const hasMore = isBatch(kind) && resultSets.some(isOpen);
   const tuple = {
     type: "array",
     ...(sets.length > 0 && { prefixItems: sets, minItems: sets.length }),
-    ...(isOpen ? { items: UNKNOWN_ROWS } : { maxItems: sets.length }),
+    ...(hasMore ? { items: UNKNOWN_ROWS } : { maxItems: sets.length }),
   };
   return objectOf([
     ["resultSets", tuple],
