@@ -45,7 +45,7 @@ export class Triggers {
    * With `switched`, the owner enables or disables triggers, so any can be on or off.
    */
   fired(name: Name, change: Change, owner: QualifiedName, switched: boolean): Fired[] {
-    const seen = new Set<string>();
+    const seen = new Map<QualifiedName, Change[]>();
     const isSwitched = (trigger: Trigger) => switched || this.switchable.has(trigger);
     const reach = (
       table: Name,
@@ -55,10 +55,11 @@ export class Triggers {
       cascaded = false,
     ): Fired[] => {
       const entry = this.names.object(table, from);
-      const key = JSON.stringify([entry?.item.schema, entry?.item.name, event]);
-      if (!entry || seen.has(key)) return [];
-      seen.add(key);
+      if (!entry) return [];
       const { item } = entry;
+      const events = remember(seen, item, () => []);
+      if (events.includes(event)) return [];
+      events.push(event);
       const own = (this.byTable.get(item) ?? []).filter(
         (trigger) =>
           trigger.events.includes(event) &&
@@ -102,10 +103,10 @@ export class Triggers {
       [...catalog.tables, ...catalog.modules].map((item) => [keyOf(item), item]),
     );
     const switching = (catalog.triggers.length > 0 ? catalog.modules : []).flatMap(({ text }) =>
-      text && SWITCH.test(text) ? text.toLowerCase() : [],
+      text && SWITCH.test(text) ? switchedBy(text.toLowerCase()) : [],
     );
     for (const trigger of catalog.triggers) {
-      if (switching.some((text) => maySwitch(text, trigger))) this.switchable.add(trigger);
+      if (switching.some((maySwitch) => maySwitch(trigger))) this.switchable.add(trigger);
       const table = tables.get(keyOf(trigger.table));
       if (table) remember(this.byTable, table, () => []).push(trigger);
     }
@@ -127,9 +128,11 @@ const SWITCH = /\b(?:en|dis)able\s+trigger\b/i;
 const SWITCHES_ANY =
   /(?:\?|'\]?)\s+(?:en|dis)able\s+trigger\s+all\b|able\s+trigger\s+(?:all\s+on\s+)?\[?['?]/;
 
-function maySwitch(text: string, { name, table }: Trigger): boolean {
-  const isAll = /able\s+trigger\s+all\b/.test(text) && text.includes(table.name.toLowerCase());
-  return isAll || text.includes(name.toLowerCase()) || SWITCHES_ANY.test(text);
+function switchedBy(text: string): (trigger: Trigger) => boolean {
+  if (SWITCHES_ANY.test(text)) return () => true;
+  const hasAll = /able\s+trigger\s+all\b/.test(text);
+  return ({ name, table }) =>
+    text.includes(name.toLowerCase()) || (hasAll && text.includes(table.name.toLowerCase()));
 }
 
 const keyOf = ({ schema, name }: QualifiedName) => `${schema}\0${name}`.toLowerCase();

@@ -84,6 +84,10 @@ export function clause<T>(
   if (!p.isDynamic) return rule(p);
   const first = p.token;
   const read = attempt(p, rule);
+  if (read && !p.text.includes(HOLE, first.start)) {
+    read.finish();
+    return read.value;
+  }
   skipClause(p, keyword);
   const tokens = tokensSince(p, first);
   if (!read || tokens.some((token) => isBareHole(p, token))) return partly(read?.value, tokens);

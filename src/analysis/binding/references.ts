@@ -1,6 +1,7 @@
 /** Says which names are certainly wrong, and what a routine must be called with. */
 import type { Catalog, Module } from "../../catalog/index.js";
 import { fullName, type ObjectKind, type QualifiedName } from "../../model/index.js";
+import { groupBy } from "../../shared/group-by.js";
 import { remember } from "../../shared/remember.js";
 import { didYouMean } from "../../shared/suggest.js";
 import { parseTypeName, type TypeName } from "../../tsql/index.js";
@@ -26,6 +27,13 @@ export interface Formal {
   type: TypeName | undefined;
   output: boolean;
   isRequired: boolean;
+}
+
+interface Spellings {
+  /** By `nameKey`. */
+  schemas: Set<string>;
+  /** The names of objects. Only one of the same length can be another spelling. */
+  byLength: Map<number, string[]>;
 }
 
 /** The server's own schemas, and the names that it looks for among its own objects. */
@@ -57,6 +65,7 @@ export class References {
   /** The modules that have been seen to use a table with encrypted columns. */
   readonly meetEncryption = new Set<Module>();
   private readonly known = new Map<Catalog, Doubts>();
+  private readonly spelled = new Map<Catalog, Spellings>();
   private readonly suggestions = new Map<string, string>();
   private readonly formals = new Map<Module, Formal[] | undefined>();
 
@@ -88,9 +97,7 @@ export class References {
       other === undefined &&
       this.resolver.names
         .catalogsOf({ name: "" }, owner)
-        .some(({ tables, modules }) =>
-          [tables, modules].some((list) => list.some((one) => sameName(one.schema, schema))),
-        )
+        .some((one) => this.spellings(one).schemas.has(nameKey(schema)))
     );
   }
 
@@ -111,16 +118,22 @@ export class References {
         (one) =>
           this.doubts(one).isPartial ||
           one.hides?.(qualified) ||
-          differsInAccents(name.name, this.namesIn(one, name.name)),
+          differsInAccents(name.name, this.spellings(one).byLength.get(name.name.length) ?? []),
       )
     );
   }
 
-  /** Those that could be another spelling of this one. */
-  private namesIn({ tables, modules }: Catalog, name: string): string[] {
-    return [...tables, ...modules]
-      .map((one) => one.name)
-      .filter((one) => one.length === name.length);
+  private spellings(catalog: Catalog): Spellings {
+    return remember(this.spelled, catalog, () => {
+      const objects = [...catalog.tables, ...catalog.modules];
+      return {
+        schemas: new Set(objects.map(({ schema }) => nameKey(schema))),
+        byLength: groupBy(
+          objects.map(({ name }) => name),
+          ({ length }) => length,
+        ),
+      };
+    });
   }
 
   /** The rest of "The source has no table …": the name, and what may have been meant. */

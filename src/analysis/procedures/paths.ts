@@ -24,7 +24,7 @@ export function sequenceOf(flow: Flow, entry: Point | undefined, mergesAlike = f
   const start = newTurn();
 
   const arrivals = nodes.map(() => new Map<Turn, Values>());
-  const waiting = nodes.map(() => new Set<Turn>());
+  const waiting = nodes.map((): Set<Turn> | undefined => undefined);
   /** What is known at each sender, kept once for all that know the same. */
   const sent: Values[] = [];
   let rank = 0;
@@ -47,15 +47,16 @@ export function sequenceOf(flow: Flow, entry: Point | undefined, mergesAlike = f
         : widened(known, values, entry);
     if (!merged || merged === known) return;
     arrivals[at]?.set(last, merged);
-    waiting[at]?.add(last);
+    (waiting[at] ??= new Set()).add(last);
     resume = Math.min(resume, at);
   };
   arrive(flow.entry, start, entry?.values ?? []);
   for (; rank < nodes.length; rank = resume) {
     resume = rank + 1;
-    const [node = flow.exit, turns = new Set<Turn>()] = [nodes[rank], waiting[rank]];
-    if (turns.size === 0) continue;
-    waiting[rank] = new Set();
+    const node = nodes[rank];
+    const turns = waiting[rank];
+    if (!node || !turns) continue;
+    waiting[rank] = undefined;
     const sender = senders.get(node);
     const paths = [...turns].map((last) => [last, arrivals[rank]?.get(last) ?? []] as const);
     // Many paths often know the same, and then pass alike.

@@ -43,6 +43,8 @@ interface Arrival {
 type Landing = [arrival: Arrival, place: number];
 
 const MAX_MOVES = 200_000;
+/** A loop can widen the gap between two paths with every round, and so make states without end. */
+const MAX_STATES_AFTER_SET = 100;
 
 export function settleLandings(
   initial: Place[],
@@ -193,6 +195,7 @@ function land(
         states.push(made);
         return made;
       });
+      if (known.size > MAX_STATES_AFTER_SET) return undefined;
       target.origins.push({ state, arrival, moves });
     }
   }

@@ -136,9 +136,17 @@ function isSameColumn(a: Field, b: Field): boolean {
   );
 }
 
+const hasSameFacts = (a: Field, b: Field) =>
+  a.constant === undefined &&
+  b.constant === undefined &&
+  a.domain === undefined &&
+  a.alias === b.alias &&
+  a.origin === b.origin;
+
 function mergeColumn(first: Field, other: Field): Field {
   if (first === other) return first;
   const merged = mergeTypes(first, other);
+  if (merged === first && hasSameFacts(first, other)) return first;
   const both = [first, other];
   // Each value arrives in its own type, so none is padded or converted.
   const isListed = both.every(

@@ -38,12 +38,13 @@ export function whereTrue(left: Known, operator: Comparator, right: Known): Know
   if (left.kind === "nothing" || right.kind === "nothing") return undefined;
   if (left.kind === "integer" && right.kind === "integer") {
     const ranges = satisfying(left.ranges, operator, right.ranges);
-    return ranges.length > 0 ? integer(ranges) : undefined;
+    if (ranges.length === 0) return undefined;
+    return ranges === left.ranges ? withNull(left, false) : integer(ranges);
   }
   const isEquality = operator === "=" || operator === "<>";
-  const [wanted, other] = (isEquality && right.kind === "text" && exactTexts(right.template)) || [];
-  if (left.kind !== "text" || wanted === undefined || other !== undefined)
-    return withNull(left, false);
+  const texts = isEquality && right.kind === "text" ? exactTexts(right.template) : undefined;
+  const wanted = texts?.length === 1 ? texts[0] : undefined;
+  if (left.kind !== "text" || wanted === undefined) return withNull(left, false);
   const all = optionsOf(left.template);
   const options = (operator === "=" ? equalTo : unequalTo)(all, wanted);
   if (options.length === 0) return undefined;
@@ -107,6 +108,8 @@ const OPEN = -1;
 function canEqual(template: Template, text: string): boolean {
   if (!isPlain(text) || isUnknownText(template)) return true;
   const wanted = fold(text).trimEnd();
+  const only = template.length === 1 ? template[0] : undefined;
+  if (typeof only === "string" && isPlain(only)) return fold(only).trimEnd() === wanted;
   const done = new Map<Choice, Map<number, number[]>>();
   const through = (part: Template, from: number): number[] => {
     let places = [from];

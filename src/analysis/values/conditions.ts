@@ -134,8 +134,8 @@ function comparison(node: Of<"comparison">, wanted: Truth, at: Point): Values | 
 /** `LEN(x) > 0` and `LTRIM(x) = ''` as comparisons of x with the empty string. */
 function blankTest(node: Of<"comparison">, at: Point): Of<"comparison"> | undefined {
   const { left, operator, right } = node;
-  const [operand, other] = left.kind === "call" ? left.args : [];
-  if (!operand || other) return undefined;
+  const operand = left.kind === "call" && left.args.length === 1 ? left.args[0] : undefined;
+  if (!operand) return undefined;
   const name = functionName(left);
   const isBlank = right.kind === "string" && right.value === "" && /^(=|<>)$/.test(operator);
   const asked =
@@ -172,10 +172,8 @@ function compare(node: Of<"comparison">, wanted: Truth, at: Point): Values | und
   if (dependsOnServer(node.left, left, right, at) || dependsOnServer(node.right, right, left, at))
     return recall(node, wanted, at);
   const operator = wanted & TRUE ? node.operator : NEGATED[node.operator];
-  const [first, second] = [
-    whereTrue(left, operator, right),
-    whereTrue(right, MIRRORED[operator], left),
-  ];
+  const first = whereTrue(left, operator, right);
+  const second = first && whereTrue(right, MIRRORED[operator], left);
   const orUnknown = canBeUnknown && (wanted & UNKNOWN) !== 0;
   if (!orUnknown && !(first && second)) return undefined;
   let { values } = at;

@@ -57,13 +57,14 @@ export function constant(value: number | string | null): Known {
 }
 
 export function withNull(known: Known, nullable: boolean): Known {
-  return known.nullable === nullable ? known : { ...known, nullable };
+  if (known.nullable === nullable) return known;
+  return known.kind === "integer" ? integer(known.ranges, nullable) : { ...known, nullable };
 }
 
 /** The one integer that it is, when it is not NULL. */
 export function integerIn(known: Known): number | undefined {
-  const [range, other] = known.kind === "integer" ? known.ranges : [];
-  return range && !other && range[0] === range[1] ? range[0] : undefined;
+  const range = known.kind === "integer" && known.ranges.length === 1 ? known.ranges[0] : undefined;
+  return range && range[0] === range[1] ? range[0] : undefined;
 }
 
 export function kindOf(type: DataType): Known["kind"] {
@@ -81,9 +82,9 @@ export function anyOf({ type, neverNull }: Pick<Value, "type" | "neverNull">): K
 
 /** One of several values. Where the first covers the others, it is the result. */
 export function join(values: readonly Known[]): Known {
-  const [first = NULL] = values;
-  const widest = values.length === 2 && values[1] && !covers(first, values[1]) ? values[1] : first;
-  if (values.every((value) => covers(widest, value))) return widest;
+  const first = values[0] ?? NULL;
+  if (values.every((value) => covers(first, value))) return first;
+  if (values.length === 2 && values[1] && covers(values[1], first)) return values[1];
   const nullable = values.some((value) => value.nullable);
   const present = values.filter((value) => value.kind !== "nothing");
   if (present.length <= 1) return withNull(present[0] ?? NULL, nullable);

@@ -17,28 +17,32 @@ export function unite(ranges: Ranges): Ranges {
   return united;
 }
 
+/** It is `a` itself where that lies within `b`, so that paths go on sharing it. */
 export function intersect(a: Ranges, b: Ranges): Ranges {
+  if (contains(b, a)) return a;
   const shared: [number, number][] = [];
-  for (const [aLow, aHigh] of a) {
-    for (const [bLow, bHigh] of b) {
-      const [low, high] = [Math.max(aLow, bLow), Math.min(aHigh, bHigh)];
-      if (low <= high) shared.push([low, high]);
-    }
+  for (const x of a) {
+    for (const y of b)
+      if (x[0] <= y[1] && y[0] <= x[1]) shared.push([Math.max(x[0], y[0]), Math.min(x[1], y[1])]);
   }
   return shared.length > MAX_RANGES ? unite(shared) : shared;
 }
 
 export function contains(wide: Ranges, narrow: Ranges): boolean {
-  return wide === narrow || narrow.every((a) => wide.some((b) => b[0] <= a[0] && a[1] <= b[1]));
-}
-
-function boundsOf(ranges: Ranges): Ranges[number] {
-  return [ranges[0]?.[0] ?? Infinity, ranges.at(-1)?.[1] ?? -Infinity];
+  if (wide === narrow) return true;
+  // Both are in order, so one pass does.
+  let at = 0;
+  for (let next = 0, range; (range = narrow[next]); next++) {
+    while ((wide[at]?.[1] ?? Infinity) < range[1]) at++;
+    if ((wide[at]?.[0] ?? Infinity) > range[0]) return false;
+  }
+  return true;
 }
 
 /** The integers on the left for which the comparison holds with some integer on the right. */
 export function satisfying(left: Ranges, operator: Comparator, right: Ranges): Ranges {
-  const [low, high] = boundsOf(right);
+  const low = right[0]?.[0] ?? Infinity;
+  const high = right.at(-1)?.[1] ?? -Infinity;
   switch (operator) {
     case "=":
       return intersect(left, right);

@@ -94,8 +94,10 @@ export function repeated(none: Template, once: Template, twice: Template): Templ
 
 /** The options of a template that is one choice and nothing else, or else the template. */
 export function optionsOf(template: Template): Template[] {
-  const [only, other] = template;
-  return !other && typeof only === "object" && !only.rounds ? only.options : [template];
+  const only = template[0];
+  return template.length === 1 && typeof only === "object" && !only.rounds
+    ? only.options
+    : [template];
 }
 
 function sharedLength([first = [], ...others]: Template[]): number {
@@ -183,7 +185,7 @@ export function combinations(choices: Iterable<Choice>, limit: number): Picks[] 
 
 /** All of the texts that a template can give, if they are few and have no holes. Marks stay in them. */
 export function textsOf(template: Template): string[] | undefined {
-  const [only] = template;
+  const only = template[0];
   if (template.length === 1 && typeof only === "string") return hasHole(only) ? undefined : [only];
   return remember(listed, template, () => listTexts(template));
 }

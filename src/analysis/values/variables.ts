@@ -178,10 +178,13 @@ export function joinValues(paths: readonly (Values | undefined)[]): Values | und
     const known = first[slot];
     let isSame = true;
     for (let at = 1; isSame && at < reached.length; at++) isSame = reached[at]?.[slot] === known;
-    if (isSame || !known) continue;
-    const versions = reached.map((values) => values[slot]);
-    const result = versions.every((one) => one !== undefined) ? join(versions) : undefined;
+    const result = isSame || !known ? known : joinSlot(reached, slot);
     if (result !== known) (joined ??= first.slice())[slot] = result;
   }
   return joined ?? first;
+}
+
+function joinSlot(paths: readonly Values[], slot: number): Known | undefined {
+  const versions = paths.map((values) => values[slot]);
+  return versions.every((one) => one !== undefined) ? join(versions) : undefined;
 }
