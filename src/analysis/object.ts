@@ -113,7 +113,7 @@ function resultSetOf(rows: Place, index: number, all: Place[]): ResultSet {
   } = rows;
   // After a set that always arrives, it goes without saying.
   const neverFirst =
-    rows.neverFirst && index > 0 && all.slice(0, index).every((set) => set.optional);
+    rows.neverFirst && all.slice(0, Math.max(index, 1)).every((set) => set.optional);
   const set = {
     ...(name && { name }),
     optional,

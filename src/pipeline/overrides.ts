@@ -143,7 +143,13 @@ function overrideSets(inferred: ResultSet[], overrides: SetOverrides, object: st
         ? sets[index]
         : { optional: false, columns: columnsIn(columns, object, `resultSets[${index}].columns`) };
     if (set === undefined) break;
-    sets[index] = { ...set, ...(name && { name }), optional: optional ?? set.optional };
+    const patched: ResultSet = {
+      ...set,
+      ...(name && { name }),
+      optional: optional ?? set.optional,
+    };
+    if (index === 0 && !patched.optional) delete patched.neverFirst;
+    sets[index] = patched;
   }
   return sets;
 }

@@ -53,7 +53,7 @@ export interface ResultSetSpec {
   /** Also a property of the `resultSets` tuple. */
   name?: string;
   optional?: true;
-  /** It only arrives after another set, so the type of `rows` leaves it out. */
+  /** No call that succeeds sends it first, so the type of `rows` leaves it out. */
   neverFirst?: true;
   /** It can arrive many times; the rows are joined in its one place. */
   repeats?: true;

@@ -117,3 +117,19 @@ test("rows is no union where one of the sets that can come first holds the other
   expect(app.read("db/dbo/twice.ts")).toContain("ProcedureResult<[TwiceRow[], TwiceRow2[]]>");
   expect(app.read("db/dbo/differs.ts")).toContain(" DiffersRow[] | DiffersRow3[]");
 });
+
+test("rows leaves out a set that an error always follows, unless an override says that it arrives", async () => {
+  const body = "IF @a = 1 BEGIN SELECT 'x' AS Problem; THROW 50000, 'No.', 1 END SELECT 1 AS Id";
+  const app = project({
+    "a.sql": batches(`CREATE PROC Own @a int AS ${body}`, `CREATE PROC Told @a int AS ${body}`),
+    "sproc-gen.config.json": JSON.stringify({
+      overrides: { "dbo.Told": { resultSets: [{ optional: false }] } },
+    }),
+  });
+  await app.must("a.sql", "-o", "db");
+  expect(app.read("db/dbo/own.ts")).toMatch(
+    /\[OwnRow\[], OwnRow2\[]],\s+NoOutput,\s+OwnRow2\[]\s*>/,
+  );
+  expect(app.read("db/dbo/told.ts")).toContain("ProcedureResult<[ToldRow[], ToldRow2[]]>");
+  expect(app.read("db/dbo/told.ts")).not.toContain("neverFirst");
+});

@@ -2,6 +2,7 @@
 import sql from "mssql";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { generate } from "../../src/index.js";
+import { canBeNull, leadingSets } from "../../src/model/index.js";
 import { project } from "../support/project.js";
 import { createDatabase } from "./harness.js";
 import { CALLS, randomProcedures, TABLES } from "./random-procedures.js";
@@ -63,6 +64,28 @@ function expectToFit(value, shape) {
     if (!optional || name in value) expectToFit(value[name], inner);
 }
 
+/** The sets that come before an error are no drift, and a stream yields only what `rows` is typed to hold. */
+async function expectToFail(name, args, places, why) {
+  const drift = [];
+  const options = { onDrift: ({ message }) => drift.push(message) };
+  const failure = { name: "DatabaseError" };
+  await expect(client[name](args, options), why).rejects.toMatchObject(failure);
+  expect(drift, why).toEqual([]);
+  if (!client[name].stream) return;
+  const streamed = [];
+  const stream = async () => {
+    for await (const row of client[name].stream(args, options)) streamed.push(row);
+  };
+  await expect(stream(), why).rejects.toMatchObject(failure);
+  expect(drift, why).toEqual([]);
+  const holds = ({ columns }, row) =>
+    columns?.every((one) =>
+      one.name in row ? row[one.name] !== null || canBeNull(one) : one.optional,
+    ) ?? true;
+  const misfits = streamed.filter((row) => !leadingSets(places).some((set) => holds(set, row)));
+  expect(misfits, why).toEqual([]);
+}
+
 test.each(procedures)(
   "$name gives all that the driver gets, in its place",
   async ({ name, text }) => {
@@ -86,9 +109,12 @@ test.each(procedures)(
 
     for (const args of CALLS) {
       const sent = await bareCall(name, args);
-      if (!sent) continue;
-      compared++;
       const why = `${text}\nwith ${JSON.stringify(args)}`;
+      if (!sent) {
+        await expectToFail(name, args, places, why);
+        continue;
+      }
+      compared++;
       const { rows, resultSets } = await client[name](args).catch((cause) => {
         throw new Error(`${cause.message}\n${why}`, { cause });
       });

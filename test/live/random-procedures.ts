@@ -112,7 +112,7 @@ END`;
             `BEGIN INSERT dbo.Box VALUES (1, NULL), (2, 1); DELETE dbo.Box OUTPUT deleted.Size AS gone WHERE ${this.pick("Size > 0", "Size IS NULL", "Size <> @a", "Id = 1")}; DELETE dbo.Box; END`,
         ),
       () =>
-        `IF ${this.condition()} ${this.pick("RETURN;", "GOTO done;", "RETURN 1 / @a;", inLoop ? "BREAK;" : "THROW 50000, 'no', 1;", inLoop ? "CONTINUE;" : "RAISERROR ('no', 16, 1);")}`,
+        `IF ${this.condition()} ${this.pick("RETURN;", "GOTO done;", "RETURN 1 / @a;", inLoop ? "BREAK;" : "THROW 50000, 'no', 1;", inLoop ? "CONTINUE;" : "RAISERROR ('no', 16, 1);", () => `BEGIN ${this.select()} THROW 50000, 'no', 1; END`)}`,
     ];
     if (depth >= 3 || this.left-- <= 0) return this.pick(...simple);
     return this.pick(
@@ -124,7 +124,9 @@ END`;
         return `WHILE ${counter} < ${this.pick("@a", "2", "@b")} BEGIN SET ${counter} += 1;\n${this.block(depth + 1, undefined, true)}\nEND`;
       },
       () =>
-        `BEGIN TRY\n${this.block(depth + 1, 2, inLoop)}\nEND TRY BEGIN CATCH\n${this.block(depth + 1, 1, inLoop)}\nEND CATCH`,
+        `BEGIN TRY\n${this.block(depth + 1, 2, inLoop)}\nEND TRY BEGIN CATCH\n${this.block(depth + 1, 1, inLoop)}${this.pick("", "", "; THROW;")}\nEND CATCH`,
+      () =>
+        `IF ${this.condition()} ${inner()} ELSE BEGIN ${this.select()} THROW 50000, 'no', 1; END`,
     );
   }
 

@@ -98,6 +98,13 @@ it.each([
   expect(await changes(before, after)).toEqual([expected]);
 });
 
+it("breaks where a set that an error used to follow can now be `rows`", async () => {
+  const guard = (end) => does(`IF @x = 1 BEGIN SELECT 1 Problem; ${end} END SELECT 2 B`);
+  expect(await changes(guard("THROW 50000, 'No.', 1"), guard("RETURN"))).toContain(
+    "!result set 1 can now come first",
+  );
+});
+
 it("finds nothing between a model and itself", async () => {
   const model = await introspect({ source: `${SHOP}/schema` });
   expect(diffModels(model, structuredClone(model))).toEqual([]);

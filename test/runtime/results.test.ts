@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { ConcurrencyError, DatabaseError, DriftError, view } from "../../src/runtime/index.js";
 import { collect, failure, ID_SET, ids, proc, useServer } from "./support.js";
 
@@ -75,6 +75,41 @@ describe("places", () => {
   ])("a stream of [%s] gives the `rows` of [%s]", async (places, arrivals) => {
     const wrapper = answering(places, arrivals);
     expect(await collect(wrapper.stream(db.pool))).toEqual((await wrapper(db.pool)).rows);
+  });
+
+  describe.each([
+    ["a?^ b", "a", []],
+    ["a b?", "b", []],
+    ["a ab?", "ab", []],
+    ["a _?", "x", []],
+    ["a b c", "a c", [1]],
+  ])("[%s] that gets [%s] and then an error", (places, arrivals, streamed) => {
+    const failing = () => {
+      const sets = arrivals.split(" ").map((names, index) => sent(names, index + 1));
+      db.reply(...sets, { error: { number: 50000, message: "No." } });
+      return proc({ resultSets: places.split(" ").map(place) });
+    };
+
+    test("throws that error, and has not drifted", async () => {
+      const onDrift = vi.fn();
+      await expect(failing()(db.pool, {}, { onDrift })).rejects.toBeInstanceOf(DatabaseError);
+      expect(onDrift).not.toHaveBeenCalled();
+    });
+
+    test("streams no rows of another type", async () => {
+      const [onDrift, rows] = [vi.fn(), []];
+      const read = async () => {
+        for await (const row of failing().stream(db.pool, {}, { onDrift })) rows.push(row);
+      };
+      await expect(read()).rejects.toBeInstanceOf(DatabaseError);
+      expect(firstValues(rows)).toEqual(streamed);
+      expect(onDrift).not.toHaveBeenCalled();
+    });
+  });
+
+  test("a set that comes out of turn with no error after it is drift, in a stream too", async () => {
+    const stream = answering("a b?", "b").stream(db.pool);
+    await expect(collect(stream)).rejects.toThrow("column a is missing (found instead: b)");
   });
 
   test("branches that differ only in type are told apart", async () => {

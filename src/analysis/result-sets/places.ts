@@ -59,6 +59,10 @@ export function placesOf(sequence: Sequence): { places: Place[]; homes: Map<Send
   );
   const { start } = sequence;
   const succeeds = canEnd(start) || succeeding.size > 0;
+  // A set that an error always follows is never returned, and so need not be a type of `rows`.
+  // Unknown rows stay one, since a stream cannot tell them from the sets that are returned.
+  const returned = [...start.next].filter((one) => succeeding.has(one) || one.rows.relation.open);
+  const openers = returned.length > 0 ? new Set(returned) : start.next;
 
   // The flags are those that let the client follow every path: forward past a place, or back to it.
   const places = groups.map((senders, index): Place => {
@@ -73,7 +77,7 @@ export function placesOf(sequence: Sequence): { places: Place[]; homes: Map<Send
       repeats: rows.relation.open
         ? senders.some((one) => later.get(one)?.has(one))
         : sequence.senders.some((one) => homeOf(one) >= index && leadsHere(one)),
-      neverFirst: !senders.some((sender) => start.next.has(sender)),
+      neverFirst: !senders.some((sender) => openers.has(sender)),
     };
   });
   return { places, homes };

@@ -113,7 +113,7 @@ export function rowsType(sets: ResultSetData[]): string | null {
       ),
   );
   const types = new Set(widest.map(({ rowType }) => `${rowType}[]`));
-  return types.size > 1 || widest[0] !== leading[0] ? [...types].join(" | ") : null;
+  return types.size > 1 || widest[0] !== sets[0] ? [...types].join(" | ") : null;
 }
 
 /** Whether both have the same properties, and `wide` allows all that `narrow` has in them. */

@@ -1,4 +1,11 @@
-import { canBeNull, type Column, type DbObject, type JsonShape, type ResultSet } from "../model.js";
+import {
+  canBeNull,
+  leadingSets,
+  type Column,
+  type DbObject,
+  type JsonShape,
+  type ResultSet,
+} from "../model.js";
 import { pairByName, pairUp, tell, within, type Report } from "./report.js";
 import { stillReads } from "./types.js";
 
@@ -12,6 +19,8 @@ export function diffResultSets(before: DbObject, after: DbObject, report: Report
     else if (from === undefined) report.safe(`${label} was added`);
     else {
       diffArrival(from, to, index === after.resultSets.length - 1, within(report, `${label} `));
+      if (from.neverFirst && leadingSets(after.resultSets).includes(to))
+        report.breaking(`${label} can now come first`);
       diffRows(from, to, count > 1 ? within(report, `in ${label}, `) : report);
     }
   }

@@ -29,13 +29,12 @@ export const procedure = <Params, Result extends AnyResult>(spec: ProcedureSpec)
 
 async function run(call: Call, spec: ProcedureSpec): Promise<AnyResult> {
   const specs = spec.resultSets ?? [];
-  const sets: ArrivedSet[] = [];
+  const [sets, only] = [[] as ArrivedSet[], specs.length === 1 ? specs[0] : undefined];
   let outputRow: unknown[] | undefined;
   const reply = await new Execution(call, (columns) => {
     if (columns[0]?.name === RETURN_COLUMN) return (values) => (outputRow = values);
-    // A set whose place is certain is read as it arrives, so the driver's arrays are never kept.
-    const isCertain = sets.length === 0 && (specs.length === 1 || !specs[0]?.optional);
-    const read = isCertain && specs[0]?.columns && rowReader(call, specs[0], columns);
+    // An only set is read as it arrives, so the driver's arrays are never kept.
+    const read = sets.length === 0 && only?.columns && rowReader(call, only, columns);
     const rows: unknown[] = [];
     sets.push({ columns, rows, isRead: Boolean(read) });
     return read ? (values) => rows.push(read(values)) : (values) => rows.push(values);
@@ -75,12 +74,12 @@ async function* stream(call: Call, spec: ProcedureSpec): AsyncGenerator<unknown[
     const set: ArrivedSet = { columns, rows: [] };
     if (sets.push(set) > 1 && isDoubtful) isHolding = true;
     if (!isHolding) {
-      paths = advance(call, specs, paths, set);
-      const [target, ...others] = [...plausible(paths).values()].map(({ first, place }) =>
+      paths = advance(call, specs, paths, set, true);
+      const targets = [...plausible(paths).values()].map(({ first, place }) =>
         first === place ? specs[place] : undefined,
       );
-      isHolding = others.some((other) => readingOf(other) !== readingOf(target));
-      const read = target && !isHolding && rowReader(call, target, columns);
+      isHolding = new Set(targets.map(readingOf)).size !== 1;
+      const read = targets[0] && !isHolding && rowReader(call, targets[0], columns);
       if (!isHolding) return (values) => read && emit(read(values));
     }
     return (values) => set.rows.push(values);

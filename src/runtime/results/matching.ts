@@ -108,7 +108,7 @@ export function costOf(spec: ResultSetSpec, heading: Heading, opening = ""): num
   return fits ? (/^(json|xml)$/i.test(only.name) ? COST.detail : 0) : COST.lossy;
 }
 
-type Specs = readonly ResultSetSpec[];
+export type Specs = readonly ResultSetSpec[];
 /** For each place, what a set costs there, or why it does not fit. */
 type Costs = readonly (number | string)[];
 

@@ -13,10 +13,8 @@ import {
   isUnknown,
   START,
 } from "./matching.js";
-import type { Paths } from "./matching.js";
+import type { Paths, Specs } from "./matching.js";
 import { rowReader } from "./rows.js";
-
-type Specs = readonly ResultSetSpec[];
 
 export interface ArrivedSet {
   columns: Column[];
@@ -25,8 +23,8 @@ export interface ArrivedSet {
   isRead?: boolean;
 }
 
-/** The paths after one more set. One that fits nowhere has drifted. */
-export function advance(call: Call, specs: Specs, paths: Paths, set: ArrivedSet): Paths {
+/** The paths after one more set. One that fits nowhere has drifted. `isLive` while the call runs. */
+export function advance(call: Call, specs: Specs, paths: Paths, set: ArrivedSet, isLive = false) {
   const heading = headingOf(set.columns);
   const value = (set.rows[0] as unknown[] | undefined)?.[0];
   // Unknown rows can have the columns of a typed place, and values that it cannot hold.
@@ -37,6 +35,11 @@ export function advance(call: Call, specs: Specs, paths: Paths, set: ArrivedSet)
     return isDoubted && refuses(call, spec, set) ? COST.lossy : cost;
   });
   const longer = extend(specs, paths, costs);
+  // On the way to an error, a set can come out of turn. It has no path until the call has ended.
+  const best = Math.min(...costs.filter((cost) => typeof cost === "number"));
+  const limit = best < COST.further ? best + COST.converted / 2 : Infinity;
+  const isInTurn = [...longer.values()].some(({ place }) => Number(costs[place] ?? 0) < limit);
+  if (isLive && best < Infinity && !isInTurn) return new Map() as Paths;
   if (longer.size > 0) return longer;
   // The open place that shares the most names with it explains the difference, and takes its rows.
   const names = new Set(heading.map(({ name }) => name));
