@@ -2,21 +2,9 @@
 import { keyOf, operandsOf, type Expression } from "../../tsql/index.js";
 import type { Context } from "../scope.js";
 import { satisfying } from "../values/ranges.js";
+import { correlationOf } from "./correlation.js";
+import { strictArguments } from "./strict.js";
 
-/** Functions that give NULL for any argument that is NULL. */
-const STRICT_FUNCTIONS = new Set(
-  `upper lower ltrim rtrim trim len datalength left right substring replace reverse charindex patindex
-  year month day abs round floor ceiling sign`.split(/\s+/),
-);
-/** The same, after a first argument that is a keyword. */
-const STRICT_DATE_FUNCTIONS = new Set([
-  "dateadd",
-  "datediff",
-  "datediff_big",
-  "datepart",
-  "datename",
-  "datetrunc",
-]);
 const VOLATILE_FUNCTIONS = /^(newid|rand|crypt_gen_random)$/i;
 
 /** The expressions that are not NULL wherever the condition has this truth value. */
@@ -52,6 +40,12 @@ export function presentWhere(
       return truth ? operandsOf(node).flatMap(withOperands) : withOperands(node.operand);
     case "like":
       return [...withOperands(node.operand), ...withOperands(node.pattern)];
+    case "exists": {
+      const correlation = truth ? correlationOf(node.query) : undefined;
+      return correlation
+        ? presentWhere(correlation.where, true, filters).filter(correlation.isOuter)
+        : [];
+    }
     default:
       return [];
   }
@@ -78,8 +72,7 @@ function checkedIn(
   { left, operator, right }: Extract<Expression, { kind: "comparison" }>,
   truth: boolean,
 ): Expression[] {
-  const isCheck = left.kind === "call" && /^(?:isnull|coalesce)$/i.test(left.parts.join());
-  const [checked, fallback, other] = isCheck ? left.args : [];
+  const [checked, fallback, other] = left.kind === "call" ? withFallback(left) : [];
   if (!checked || !fallback || other) return [];
   // Any other fallback can change when it is converted to the type of x.
   const isBlank = (one: Expression) => one.kind === "string" && one.value === "";
@@ -93,6 +86,14 @@ function checkedIn(
   if (limit === false) return [];
   const holds = satisfying([[0, 0]], operator, [[limit, limit]]).length > 0;
   return holds === truth ? [] : [checked];
+}
+
+/** What a call checks, and what it gives for NULL. */
+function withFallback({ parts, args, start }: Extract<Expression, { kind: "call" }>): Expression[] {
+  const name = parts.join().toLowerCase();
+  if (name === "isnull" || name === "coalesce") return args;
+  const isTest = name === "isdate" || name === "isnumeric";
+  return isTest ? [...args, { kind: "number", start, text: "0" }] : [];
 }
 
 function canMatchNull(node: Expression): boolean {
@@ -118,15 +119,8 @@ function withOperands(node: Expression): Expression[] {
       return [node, ...operandsOf(node).flatMap(withOperands)];
     case "cast":
       return [node, ...withOperands(node.operand)];
-    case "call": {
-      const name = node.parts.join(".").toLowerCase();
-      const strict = STRICT_FUNCTIONS.has(name)
-        ? node.args
-        : STRICT_DATE_FUNCTIONS.has(name)
-          ? node.args.slice(1)
-          : node.args.slice(0, name === "nullif" ? 1 : 0);
-      return [node, ...strict.flatMap(withOperands)];
-    }
+    case "call":
+      return [node, ...strictArguments(node).flatMap(withOperands)];
     default:
       return [node];
   }

@@ -48,7 +48,11 @@ function bindJoin(left: Source[], { type, source, on }: Join, scope: Scope): Sou
   const right = bindSource(source, applies ? innerScope(scope, left) : scope);
   const all = [...left, ...right];
   const optional = { left: right, outerApply: right, right: left, full: all }[type as string] ?? [];
-  if (type !== "full") applyJoin(on, innerScope(scope, all), optional);
+  if (applies && source.kind === "derived") {
+    // Its WHERE is its join condition, and sees only the left side.
+    const exists = { kind: "exists", start: source.start, query: source.query } as const;
+    applyJoin(exists, innerScope(scope, left), optional);
+  } else if (type !== "full") applyJoin(on, innerScope(scope, all), optional);
   const isAlwaysThere = type === "outerApply" && right.length === 1 && right[0]?.relation.oneRow;
   for (const one of optional) one.outer = isAlwaysThere ? "present" : "missing";
   return all;

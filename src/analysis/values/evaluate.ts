@@ -1,6 +1,7 @@
 /** What an expression holds, as far as the text and what is known of the variables tell. */
 import { branchesOf, type BinaryOperator, type Expression } from "../../tsql/index.js";
 import { typeOf } from "../expressions/expression.js";
+import { strictArguments } from "../expressions/strict.js";
 import { familyOf, isKnown, LONG_TEXT } from "../types/data-type.js";
 import type { Value } from "../types/value.js";
 import { assume } from "./conditions.js";
@@ -62,8 +63,8 @@ function follow(node: Expression, at: Point): Known | undefined {
       return variable && at.values[variable.slot];
     }
     case "unary": {
-      const operand = node.operator === "-" ? evaluate(node.operand, at) : undefined;
-      return operand && calculate(constant(0), "-", operand, at);
+      const operand = node.operator === "~" ? undefined : evaluate(node.operand, at);
+      return operand && calculate(constant(0), node.operator === "-" ? "-" : "+", operand, at);
     }
     case "collate":
       return evaluate(node.operand, at);
@@ -74,7 +75,7 @@ function follow(node: Expression, at: Point): Known | undefined {
     case "cast":
       return cast(node, at);
     case "call":
-      return at.call(node, at) ?? call(node, at);
+      return at.call(node, at) ?? call(node, at) ?? (isGivenNull(node, at) ? NULL : undefined);
     case "subquery":
       return at.builds ? subquery(node, at) : undefined;
     default:
@@ -83,7 +84,10 @@ function follow(node: Expression, at: Point): Known | undefined {
 }
 
 function chain({ first, rest }: Of<"chain">, at: Point): Known | undefined {
-  const operands = [first, ...rest.map(({ operand }) => operand)].map((one) => evaluate(one, at));
+  const isBitwise = rest.every(({ operator }) => /^[&|^]$/.test(operator));
+  const operands = [first, ...rest.map(({ operand }) => operand)].map(
+    (one) => (isBitwise && maskOf(one)) || evaluate(one, at),
+  );
   const joins = rest.every(({ operator }) => operator === "+" || operator === "||");
   const isText = ({ kind }: Known) => kind === "text" || kind === "nothing";
   if (joins && operands.every(isText)) {
@@ -103,12 +107,20 @@ function chain({ first, rest }: Of<"chain">, at: Point): Known | undefined {
   );
 }
 
+/** The `0x04` of `@flags & 0x04`. A longer one can be cut to the other operand's type. */
+function maskOf(node: Expression): Known | undefined {
+  const digits = node.kind === "binary" ? /^0*([\da-f]{1,2})$/i.exec(node.hex)?.[1] : undefined;
+  return digits === undefined ? undefined : constant(parseInt(digits, 16));
+}
+
 function calculate(
   left: Known,
   operator: BinaryOperator,
   right: Known,
   at: Point,
 ): Known | undefined {
+  if (at.settings.concatNullYieldsNull && (left.kind === "nothing" || right.kind === "nothing"))
+    return NULL;
   const [a, b] = [integerIn(left), integerIn(right)];
   const result = a === undefined || b === undefined ? NaN : (ARITHMETIC[operator]?.(a, b) ?? NaN);
   // Any integer type can hold a small result, whatever the settings.
@@ -179,6 +191,10 @@ function call(node: Of<"call">, at: Point): Known | undefined {
   if (!rule || node.odbc || !(at.builds || CLEANS_TEXT.test(name))) return undefined;
   const template = rule(args, (arg) => (arg ? convert(evaluate(arg, at), LONG_TEXT) : NULL));
   return template ? text(template, !typeAt(node, at).neverNull) : NULL;
+}
+
+function isGivenNull(node: Of<"call">, at: Point): boolean {
+  return strictArguments(node).some((arg) => isPure(arg) && evaluate(arg, at).kind === "nothing");
 }
 
 function firstPresent(args: Expression[], at: Point): Known {
