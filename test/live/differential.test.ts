@@ -1,6 +1,6 @@
 /** Calls random procedures through the bare driver and through their client, and compares. */
 import sql from "mssql";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, beforeEach, expect, test } from "vitest";
 import { generate } from "../../src/index.js";
 import { canBeNull, leadingSets } from "../../src/model/index.js";
 import { project } from "../support/project.js";
@@ -11,7 +11,11 @@ const COUNT = Number(process.env.SPROC_GEN_TEST_PROCEDURES ?? 120);
 const SEED = Number(process.env.SPROC_GEN_TEST_SEED ?? 1);
 const procedures = randomProcedures(COUNT, SEED);
 
+/** Every fifth procedure has a parameter pinned. Those that call it still pass their own. */
+const pinsOf = (name) => [{ a: 0 }, { b: 1 }, { m: "add" }][(name.slice(1) % 15) / 5];
+
 let database, model, client;
+let started = 0;
 let compared = 0;
 
 beforeAll(async () => {
@@ -23,11 +27,23 @@ beforeAll(async () => {
     source: app.path("schema.sql"),
     out: app.path("db"),
     naming: "preserve",
+    overrides: Object.fromEntries(
+      procedures.flatMap(({ name }) =>
+        pinsOf(name) ? [[`dbo.${name}`, { fixed: pinsOf(name) }]] : [],
+      ),
+    ),
   }));
   client = (await app.load("db/index.ts")).createClient(database.pool).dbo;
 }, 3_600_000);
 
 afterAll(() => database?.drop());
+
+// A session of Babelfish gets slower with each procedure that it has run.
+beforeEach(async () => {
+  if (++started % 100 > 0) return;
+  await database.pool.close();
+  await database.pool.connect();
+});
 
 /** The rows of each set, as plain objects. Undefined when the server fails the call. */
 async function bareCall(name, { a, b, m }) {
@@ -53,6 +69,13 @@ const canonical = (row) =>
       .map(([key, value]) => [key, value === null ? null : String(value)])
       .sort(),
   );
+
+function expectListed(rows, columns, why) {
+  for (const { name, values, anyCase } of columns) {
+    const found = values && !anyCase ? rows.flatMap((row) => row[name] ?? []) : [];
+    expect(values ?? [], why).toEqual(expect.arrayContaining(found));
+  }
+}
 
 function expectToFit(value, shape) {
   if (shape.kind === "array") return value.forEach((item) => expectToFit(item, shape.items));
@@ -93,7 +116,7 @@ test.each(procedures)(
     const codes = model.diagnostics
       .filter(({ object }) => object === `dbo.${name}`)
       .map(({ code }) => code);
-    const hasUnknown = places.some(({ columns }) => !columns);
+    const hasUnknown = places.some(({ columns, partial }) => !columns || partial);
     const usual = [
       "ambiguous-result-sets",
       "dynamic-sql",
@@ -104,11 +127,15 @@ test.each(procedures)(
       codes.filter((code) => !usual.includes(code)),
       text,
     ).toEqual([]);
-    const isSure = !codes.includes("ambiguous-result-sets") && !hasUnknown;
+    // A call of itself is a call like any other, whose sets have places of their own.
+    const isRecursive = text.includes(`EXEC dbo.${name} `);
+    const isSure = !codes.includes("ambiguous-result-sets") && !hasUnknown && !isRecursive;
     const homes = new Map();
 
-    for (const args of CALLS) {
-      const sent = await bareCall(name, args);
+    const pins = pinsOf(name) ?? {};
+    for (const call of CALLS) {
+      const args = Object.fromEntries(Object.entries(call).filter(([key]) => !(key in pins)));
+      const sent = await bareCall(name, { ...args, ...pins });
       const why = `${text}\nwith ${JSON.stringify(args)}`;
       if (!sent) {
         await expectToFail(name, args, places, why);
@@ -131,6 +158,7 @@ test.each(procedures)(
       const empty = sent.filter((set) => set.length === 0).length;
       const missing = places.filter(({ optional }, at) => !optional && resultSets[at].length === 0);
       expect(missing.length, why).toBeLessThanOrEqual(empty);
+      places.forEach(({ columns }, at) => expectListed(resultSets[at], columns ?? [], why));
       places.forEach(({ json }, at) =>
         resultSets[at].forEach((row) => json && expectToFit(row, json.items ?? json)),
       );

@@ -53,6 +53,7 @@ class Writer {
     Object.assign(this, {
       state: seed,
       tag: (index + 1) * 1000,
+      name: `P${index}`,
       callees,
       loops: 0,
       tables: 0,
@@ -102,6 +103,15 @@ END`;
       () => this.call(),
       () => this.call(),
       () => this.dynamic(),
+      () =>
+        this.pick(
+          () => this.cursor(),
+          () => this.withParameters(),
+          () => this.tableVariable(),
+          () => this.selectInto(),
+          () => this.stubbed(),
+          () => this.recursion(),
+        ),
       () =>
         this.pick(
           () => this.json(),
@@ -158,6 +168,10 @@ END`;
           () => `CHARINDEX(${this.pick("'is'", "'AD'", "'x'")}, @m) ${this.pick("=", ">")} 0`,
           () => `${this.pick("@a", "@x", "@n")} % 2 = ${this.below(2)}`,
           () => `@x ^ 1 = ${this.below(2)}`,
+          () =>
+            `${this.pick("@a", "@x")} & ${this.pick("0x01", "0x0002")} ${this.pick("=", ">")} 0`,
+          () =>
+            `${this.pick("DATALENGTH(@m)", "ASCII(@m)", "ABS(@x)", "@a * @x", "+@x")} ${this.pick("> 0", "IS NULL")}`,
         ),
     ];
     if (depth >= 2) return this.pick(...atoms);
@@ -222,6 +236,8 @@ END`;
     const third = this.pick(
       "",
       () => ` ${join()} dbo.Item j ON j.Size = ${this.pick("s.Floor", "i.Size")}`,
+      () =>
+        ` ${this.pick("CROSS", "OUTER")} APPLY (${this.correlated(this.pick("s.Floor", "i.Size"))}) j`,
     );
     const from = `FROM dbo.Item i ${join()} dbo.Shelf s ON ${on("s.ShelfId = i.ShelfId")}${third}`;
     const where = this.pick(
@@ -295,6 +311,17 @@ END`;
       () => `${number()} ${this.pick("BETWEEN", "NOT BETWEEN")} 2 AND ${this.pick(9, number)}`,
       () =>
         `${number()} > ${this.pick("ALL", "ANY")} (SELECT Floor FROM dbo.Shelf WHERE Floor > ${this.pick(5, -1)})`,
+      () => `EXISTS (${this.correlated(number())})`,
+      () =>
+        this.pick(
+          () =>
+            `${this.pick("ISNUMERIC", "ISDATE")}(${text()}) ${this.pick("=", "<>")} ${this.below(2)}`,
+          () => `${this.pick("QUOTENAME", "REVERSE")}(${text()}) <> 'x'`,
+          () =>
+            `${this.pick("STUFF(?, 1, 1, 'y')", "REPLICATE(?, 2)").replace("?", text())} <> 'x'`,
+          () => `${this.pick("ASCII", "UNICODE", "ISJSON")}(${text()}) >= 0`,
+          () => `${this.pick("SQRT(?)", "POWER(?, 0)").replace("?", number())} >= 0`,
+        ),
     ];
     if (depth >= 2) return this.pick(...atoms);
     const part = () => this.filter(depth + 1);
@@ -306,6 +333,15 @@ END`;
       () => `(${part()} OR ${part()})`,
       () => `NOT (${part()})`,
     );
+  }
+
+  /** A query that reads a column of the one around it, unless its own table has that name. */
+  correlated(column) {
+    const list = this.pick("k.Id", "ISNULL(k.Size, 0)", "COUNT(*)", "ABS(MAX(k.Id))");
+    const where = this.pick("k.Size = ?", "k.Size >= ?", "(k.Size = ? OR k.Id = 1)", "? IS NULL");
+    const shadow = this.pick("", "", " CROSS JOIN dbo.Item i");
+    const group = this.pick("", "", " GROUP BY k.Id, k.Size", " GROUP BY ROLLUP (k.Id, k.Size)");
+    return `SELECT ${list} AS Found FROM dbo.Item k${shadow} WHERE ${where.replace("?", column)}${group}`;
   }
 
   json() {
@@ -321,6 +357,44 @@ END`;
     return `BEGIN DROP TABLE IF EXISTS ${table}; CREATE TABLE ${table} (Tag int NOT NULL); INSERT ${table} VALUES (${++this.tag});
 SET @sql = NULL; IF ${this.condition()} SET @sql = 'ALTER TABLE ${table} ADD Name varchar(9)'; EXEC (@sql);
 SELECT * FROM ${table}; DROP TABLE ${table}; END`;
+  }
+
+  cursor() {
+    const name = `c${++this.tag}`;
+    const fetch = this.pick(`FETCH NEXT FROM ${name};`, `FETCH NEXT FROM ${name} INTO @x, @t;`);
+    return `BEGIN DECLARE ${name} CURSOR LOCAL FOR SELECT Size AS size, Name AS name FROM dbo.Item WHERE Id <= 3 ORDER BY Id;
+OPEN ${name}; ${fetch} WHILE @@FETCH_STATUS = 0 BEGIN IF ${this.condition()} ${this.select()} ${fetch} END; CLOSE ${name}; DEALLOCATE ${name}; END`;
+  }
+
+  withParameters() {
+    const text = `IF ${this.pick("@p = 1", "@p IS NULL", "ISNULL(@p, 0) <> 0")} SELECT ${++this.tag} AS Tag, @p AS Size; SET @out = ${this.pick(0, "@p")};`;
+    return `EXEC sp_executesql N${quoted(text)}, N'@p int, @out int OUTPUT', ${this.pick(0, 1, "NULL", "@a", "@x")}, ${this.pick("@x", "@b")} OUTPUT;`;
+  }
+
+  tableVariable() {
+    const table = `@v${++this.tag}`;
+    const value = () => this.pick(1, 2, "NULL", "@a", "@x");
+    return `BEGIN DECLARE ${table} TABLE (Size int${this.pick("", " DEFAULT 3")}, Id int); INSERT ${table} VALUES (${value()}, 1);
+IF ${this.condition()} ${this.pick(`INSERT ${table} (Id) VALUES (2)`, () => `UPDATE ${table} SET Size = ${value()}`)};
+SELECT ${this.tag} AS Tag, Size FROM ${table} ORDER BY Id, Size; END`;
+  }
+
+  selectInto() {
+    const table = `#s${++this.tag}`;
+    const size = this.pick("Id", "Size", "ISNULL(Size, 0)", "Id + 1", "1");
+    return `BEGIN DROP TABLE IF EXISTS ${table}; SELECT Id, ${size} AS Size INTO ${table} FROM dbo.Item WHERE ${this.pick("Size > 0", "Id > 0")};
+${size === "Size" ? `IF ${this.condition()} UPDATE ${table} SET Size = NULL;` : ""}
+SELECT ${this.tag} AS Tag, Size FROM ${table} ORDER BY Id; DROP TABLE ${table}; END`;
+  }
+
+  stubbed() {
+    const more = this.pick("", ", Size");
+    return `BEGIN IF 1 = 0 SELECT 0 AS Tag, '' AS Name; SELECT @t = ColumnList FROM dbo.Setting;
+SET @sql = 'SELECT ${++this.tag} AS Tag, ' + @t + '${more} FROM dbo.Item ORDER BY Id'; EXEC (@sql); END`;
+  }
+
+  recursion() {
+    return `IF @m = 'add' AND @@NESTLEVEL < 3 EXEC dbo.${this.name} ${this.pick(0, 1, "@b")}, @a, 'again';`;
   }
 
   dynamic() {

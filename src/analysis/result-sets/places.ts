@@ -59,10 +59,7 @@ export function placesOf(sequence: Sequence): { places: Place[]; homes: Map<Send
   );
   const { start } = sequence;
   const succeeds = canEnd(start) || succeeding.size > 0;
-  // A set that an error always follows is never returned, and so need not be a type of `rows`.
-  // Unknown rows stay one, since a stream cannot tell them from the sets that are returned.
-  const returned = [...start.next].filter((one) => succeeding.has(one) || one.rows.relation.open);
-  const openers = returned.length > 0 ? new Set(returned) : start.next;
+  const openers = openersOf(start, succeeding);
 
   // The flags are those that let the client follow every path: forward past a place, or back to it.
   const places = groups.map((senders, index): Place => {
@@ -81,6 +78,20 @@ export function placesOf(sequence: Sequence): { places: Place[]; homes: Map<Send
     };
   });
   return { places, homes };
+}
+
+/**
+ * The senders that can be `rows`. One that an error always follows is never returned, so it counts only
+ * where a stream could take it for one that is, or where there is no other.
+ */
+function openersOf({ next }: Turn, succeeding: Set<Sender>): Set<Sender> {
+  const returned = [...next].filter((one) => succeeding.has(one)).map(({ rows }) => rows);
+  const varies = ({ relation }: Rows) => relation.fields.some(({ optional }) => optional);
+  const isMistakable = ({ rows }: Sender) =>
+    rows.relation.open ??
+    returned.some((other) => varies(other) || varies(rows) || areAlike(other, rows));
+  const openers = [...next].filter((one) => succeeding.has(one) || isMistakable(one));
+  return returned.length > 0 ? new Set(openers) : next;
 }
 
 /** Like sets share a place unless one comes before the other. A failure halfway does not count as that. */
