@@ -264,8 +264,10 @@ class Reader {
     const { frame } = this;
     const [dead, { sends }] = [frame.state, frame.findings];
     frame.state = state;
-    const steps = withoutBlocks([body]).flatMap((one) =>
-      one.kind === "query" ? dataSteps(one, frame, outline) : [],
+    const steps = frame.contents.within(() =>
+      withoutBlocks([body]).flatMap((one) =>
+        one.kind === "query" || one.kind === "createTable" ? dataSteps(one, frame, outline) : [],
+      ),
     );
     frame.state = dead;
     frame.findings.sends = sends;

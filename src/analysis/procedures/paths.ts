@@ -93,8 +93,12 @@ export function sequenceOf(flow: Flow, entry: Point | undefined, mergesAlike = f
 function sendersOf(nodes: Node[], mergesAlike: boolean): Map<Node, Sender> {
   const senders = new Map<Node, Sender>();
   const sending = nodes.flatMap((node) => (node.sends ? { node, rows: node.sends.rows } : []));
+  // A stub declares the unknown rows that follow it, and must not be taken to declare the others.
+  const hasStub = nodes.some(({ declares }) => declares);
   const groups = mergesAlike
-    ? groupAlike(sending, ({ rows }) => rows)
+    ? groupAlike(sending, ({ rows }) => rows).flatMap((group) =>
+        hasStub && group[0]?.rows.relation.open ? group.map((one) => [one]) : [group],
+      )
     : sending.map((one) => [one]);
   let overflow: Sender | undefined;
   groups.forEach((group, index) => {
