@@ -57,16 +57,18 @@ async function bareCall(name, { a, b, m }) {
   });
   return result?.recordsets.map((rows) => {
     const [column, other] = Object.keys(rows.columns);
-    if (other || !/^json/i.test(column)) return [...rows];
-    return [JSON.parse(rows.map((row) => row[column]).join("") || "[]")].flat();
+    if (other || !/^(json|xml)/i.test(column)) return [...rows];
+    const text = rows.map((row) => row[column]).join("");
+    if (text === "") return [];
+    return /^xml/i.test(column) ? [text] : [JSON.parse(text)].flat();
   });
 }
 
-/** A place that is typed bigint gives the digits of an int as text. */
+/** A place has one spelling of each name, and if it is typed bigint gives the digits of an int as text. */
 const canonical = (row) =>
   JSON.stringify(
     Object.entries(row)
-      .map(([key, value]) => [key, value === null ? null : String(value)])
+      .map(([key, value]) => [key.toLowerCase(), value === null ? null : String(value)])
       .sort(),
   );
 

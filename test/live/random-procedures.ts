@@ -5,6 +5,7 @@ CREATE TABLE dbo.Shelf (ShelfId int NOT NULL, Room varchar(9) NULL, Floor int NU
 CREATE TABLE dbo.Item (Id int NOT NULL, ShelfId int NULL, Name varchar(9) NULL, Size int NULL);
 CREATE TABLE dbo.Setting (TableName varchar(20) NOT NULL, ColumnList varchar(40) NOT NULL);
 CREATE TABLE dbo.Box (Id int NOT NULL, Size int NULL);
+CREATE TABLE dbo.Guarded (Id int NULL);
 CREATE TABLE dbo.Audited (Id int NOT NULL, Name varchar(9) NULL);
 GO
 INSERT dbo.Shelf VALUES (1, 'hall', 1), (2, NULL, 0), (3, 'attic', NULL);
@@ -13,6 +14,15 @@ INSERT dbo.Setting VALUES ('Item', 'Name');
 INSERT dbo.Audited VALUES (1, NULL);
 GO
 CREATE TRIGGER dbo.AuditedEcho ON dbo.Audited AFTER UPDATE AS SELECT 0 AS Tag, Name FROM inserted;
+GO
+CREATE TRIGGER dbo.GuardedCheck ON dbo.Guarded INSTEAD OF INSERT AS
+IF EXISTS (SELECT 1 FROM inserted WHERE Id = 1) SELECT 0 AS Tag, Id AS Size FROM inserted;
+GO
+CREATE TRIGGER dbo.GuardedGone ON dbo.Guarded AFTER DELETE AS UPDATE dbo.Audited SET Id = Id;
+GO
+CREATE PROCEDURE dbo.Halve @whole int, @half int OUTPUT AS
+IF @half = 1 SELECT 0 AS Tag;
+SET @half = @whole / 2;
 GO
 CREATE VIEW dbo.Shelved AS
 SELECT i.Id, i.Name, i.Size, s.ShelfId, s.Room, s.Floor FROM dbo.Item i LEFT JOIN dbo.Shelf s ON s.ShelfId = i.ShelfId;
@@ -114,6 +124,20 @@ END`;
         ),
       () =>
         this.pick(
+          () => this.jumpBack(),
+          () => this.byName(),
+          () => this.raised(),
+          () => this.retyped(),
+          () => this.retyped(),
+          () => this.captured(),
+          () => this.xml(),
+          () =>
+            `${this.pick("INSERT dbo.Guarded VALUES (?)", "UPDATE dbo.Guarded SET Id = ?", "DELETE dbo.Guarded WHERE Id = ?").replace("?", this.pick(0, 1, "@a"))};`,
+          () =>
+            `EXEC dbo.Halve ${this.pick(0, 2, "@a")}, ${this.pick("@x", "@b")} ${this.pick("OUTPUT", "")};`,
+        ),
+      () =>
+        this.pick(
           () => this.json(),
           () => this.tempTable(depth),
           "UPDATE dbo.Audited SET Id = Id;",
@@ -168,6 +192,7 @@ END`;
           () => `CHARINDEX(${this.pick("'is'", "'AD'", "'x'")}, @m) ${this.pick("=", ">")} 0`,
           () => `${this.pick("@a", "@x", "@n")} % 2 = ${this.below(2)}`,
           () => `@x ^ 1 = ${this.below(2)}`,
+          () => `EXISTS (SELECT 1 FROM dbo.Item WHERE Size = ${number()})`,
           () =>
             `${this.pick("@a", "@x")} & ${this.pick("0x01", "0x0002")} ${this.pick("=", ">")} 0`,
           () =>
@@ -395,6 +420,38 @@ SET @sql = 'SELECT ${++this.tag} AS Tag, ' + @t + '${more} FROM dbo.Item ORDER B
 
   recursion() {
     return `IF @m = 'add' AND @@NESTLEVEL < 3 EXEC dbo.${this.name} ${this.pick(0, 1, "@b")}, @a, 'again';`;
+  }
+
+  jumpBack() {
+    const [counter, label] = [`@i${this.loops++}`, `again${++this.tag}`];
+    return `BEGIN ${label}: SET ${counter} += 1; IF ${this.condition()} ${this.select()} ${this.assignment()} IF ${counter} < 2 GOTO ${label}; END`;
+  }
+
+  byName() {
+    if (this.callees.length === 0) return this.select();
+    const callee = () => `'dbo.${this.pick(...this.callees)}'`;
+    return `BEGIN SET @t = CASE WHEN ${this.condition()} THEN ${callee()} ELSE ${callee()} END; EXEC @t ${this.pick(0, 1, "@a")}; END`;
+  }
+
+  /** A severity of 10 is only a message. */
+  raised() {
+    return `BEGIN SET @x = ${this.pick(10, 16, "ISNULL(@a, 0) + 10")}; ${this.select()} RAISERROR ('no', @x, 1); END`;
+  }
+
+  /** The usual names, with other types or in another case. */
+  retyped() {
+    const size = this.pick("'7'", "CAST(7 AS tinyint)", "7.5", "CAST(7.5 AS float)", "@n", "@m");
+    return `SELECT ${++this.tag} AS Tag, ${this.pick(`${size} AS Size`, `${size} AS Name`, "@x AS SIZE")};`;
+  }
+
+  captured() {
+    const table = `@v${++this.tag}`;
+    return `BEGIN DECLARE ${table} TABLE (Size int); INSERT ${table} EXEC ('SELECT Size FROM dbo.Item');
+SELECT ${this.tag} AS Tag, Size FROM ${table} ORDER BY Size; END`;
+  }
+
+  xml() {
+    return `SELECT ${++this.tag} AS Tag FROM dbo.Item WHERE Id <= @a FOR XML RAW;`;
   }
 
   dynamic() {
