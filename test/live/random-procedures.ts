@@ -94,7 +94,7 @@ class Writer {
     const counters = Array.from({ length: this.loops }, (_, n) => `, @i${n} int = 0`).join("");
     return `CREATE PROCEDURE dbo.${name} @a int = ${defaults[0]}, @b int = ${defaults[1]}, @m varchar(9) = ${defaults[2]} AS
 BEGIN
-DECLARE @x int = ${this.pick(0, 1, "NULL")}, @f bit = ${this.pick(0, 1)}, @n numeric(1) = ${this.pick(0, 1, "@a")}, @w varchar(500), @sql varchar(2000), @t varchar(40)${counters};
+DECLARE @x int = ${this.pick(0, 1, "NULL")}, @f bit = ${this.pick(0, 1)}, @n numeric(1) = ${this.pick(0, 1, "@a")}, @w varchar(500), @sql varchar(2000), @t varchar(40), @callee varchar(40)${counters};
 ${body}
 done: ${this.pick("RETURN 0;", "RETURN 2;", "RETURN @a;", () => this.select())}
 END`;
@@ -430,7 +430,7 @@ SET @sql = 'SELECT ${++this.tag} AS Tag, ' + @t + '${more} FROM dbo.Item ORDER B
   byName() {
     if (this.callees.length === 0) return this.select();
     const callee = () => `'dbo.${this.pick(...this.callees)}'`;
-    return `BEGIN SET @t = CASE WHEN ${this.condition()} THEN ${callee()} ELSE ${callee()} END; EXEC @t ${this.pick(0, 1, "@a")}; END`;
+    return `BEGIN SET @callee = CASE WHEN ${this.condition()} THEN ${callee()} ELSE ${callee()} END; EXEC @callee ${this.pick(0, 1, "@a")}; END`;
   }
 
   /** A severity of 10 is only a message. */
