@@ -106,8 +106,6 @@ export function visitNodes(tree: object, visit: (node: AnyNode) => void): void {
     return;
   }
   if ("kind" in tree && "start" in tree) visit(tree as AnyNode);
-  for (const key in tree) {
-    const part = (tree as Record<string, unknown>)[key];
+  for (const part of Object.values(tree) as unknown[])
     if (typeof part === "object" && part) visitNodes(part, visit);
-  }
 }

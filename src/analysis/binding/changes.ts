@@ -32,7 +32,7 @@ const IMAGES = {
 };
 
 export function bindChange(binder: Binder, statement: Modification, outer: Scope): void {
-  const { verb, output, outputInto } = statement;
+  const { verb } = statement;
   const scope = bindCommonTables(binder, statement.ctes, outer);
   const from = bindSources(binder, statement.from, scope);
   const listed =
@@ -56,14 +56,23 @@ export function bindChange(binder: Binder, statement: Modification, outer: Scope
     if (action.verb === "insert") bindInsert(binder, action, target, seen);
     else bindSet(binder, action, source, seen);
   }
+  if (statement.output ?? statement.outputInto) bindOutput(binder, statement, source, rows, scope);
+}
 
+function bindOutput(
+  binder: Binder,
+  { verb, output, outputInto }: Modification,
+  source: Source,
+  rows: Scope,
+  scope: Scope,
+): void {
   const images = IMAGES[verb].map((name) => ({
     ...source,
     table: source.table ?? source.names.join("."),
     names: [name],
   }));
   // Of the changed table itself, OUTPUT sees only the images.
-  const others = from.filter((one) => one !== source);
+  const others = rows.sources.filter((one) => one !== source);
   const changed = oneByOne(innerScope(rows, [...images, ACTION, ...rows.sources]));
   for (const list of [output, outputInto?.items]) {
     bindItems(binder, list ?? [], changed);
