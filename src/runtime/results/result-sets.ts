@@ -36,7 +36,7 @@ export function advance(call: Call, specs: Specs, paths: Paths, set: ArrivedSet,
   });
   const longer = extend(specs, paths, costs);
   // On the way to an error, a set can come out of turn. It has no path until the call has ended.
-  const best = Math.min(...costs.filter((cost) => typeof cost === "number"));
+  const best = Math.min(...costs.map((cost) => (typeof cost === "number" ? cost : Infinity)));
   const limit = best < COST.further ? best + COST.converted / 2 : Infinity;
   const isInTurn = [...longer.values()].some(({ place }) => Number(costs[place] ?? 0) < limit);
   if (isLive && best < Infinity && !isInTurn) return new Map() as Paths;
