@@ -1,6 +1,7 @@
 /** What a routine's own text does with its variables that shows it expects NULL in them. */
 import { remember } from "../shared/remember.js";
 import {
+  leavesOf,
   variablesIn,
   visitNodes,
   type AnyNode,
@@ -12,7 +13,6 @@ import {
 } from "../tsql/index.js";
 import type { Frame } from "./procedures/frame.js";
 import { tableKey } from "./procedures/tables.js";
-import { leavesOf } from "./queries/modification.js";
 import { assignedColumns, directTarget, insertedFields, selectLists } from "./queries/writes.js";
 import { nameOfParts, type Name } from "./scope.js";
 import { findField, sameName, type Field } from "./types/value.js";

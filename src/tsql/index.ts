@@ -36,6 +36,7 @@ export {
   everyStatement,
   isLiteral,
   keyOf,
+  leavesOf,
   operandsOf,
   variablesIn,
   visitNodes,

@@ -96,6 +96,13 @@ export function variablesIn(node: Expression): string[] {
   return names;
 }
 
+/** The sources of a FROM clause, with its joins taken apart. */
+export function leavesOf(sources: TableSource[]): TableSource[] {
+  return sources.flatMap((one) =>
+    one.kind === "joined" ? leavesOf([one.first, ...one.joins.map(({ source }) => source)]) : one,
+  );
+}
+
 export type AnyNode = Expression | Statement | TableSource;
 
 /** Visits every statement, table source and expression within a part of a tree, in any clause. */

@@ -12,7 +12,7 @@ const SEED = Number(process.env.SPROC_GEN_TEST_SEED ?? 1);
 const procedures = randomProcedures(COUNT, SEED);
 
 /** Every fifth procedure has a parameter pinned. Those that call it still pass their own. */
-const pinsOf = (name) => [{ a: 0 }, { b: 1 }, { m: "add" }][(name.slice(1) % 15) / 5];
+const pinsOf = (name) => ({ 0: { a: 0 }, 5: { b: 1 }, 10: { m: "add" } })[name.slice(1) % 15];
 
 let database, model, client;
 let started = 0;

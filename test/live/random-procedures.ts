@@ -52,18 +52,18 @@ export function randomProcedures(count, seed) {
   return Array.from({ length: count }, (_, index) => {
     const name = `P${index}`;
     const callees = Array.from({ length: index % FAMILY }, (_, back) => `P${index - back - 1}`);
-    return { name, text: new Writer(seed * 1_000_003 + index, index, callees).procedure(name) };
+    return { name, text: new Writer(seed * 1_000_003 + index, index, name, callees).procedure() };
   });
 }
 
 const quoted = (text) => `'${text.replaceAll("'", "''")}'`;
 
 class Writer {
-  constructor(seed, index, callees) {
+  constructor(seed, index, name, callees) {
     Object.assign(this, {
       state: seed,
       tag: (index + 1) * 1000,
-      name: `P${index}`,
+      name,
       callees,
       loops: 0,
       tables: 0,
@@ -84,7 +84,7 @@ class Writer {
     return typeof option === "function" ? option() : option;
   }
 
-  procedure(name) {
+  procedure() {
     const defaults = [
       this.pick(0, 1, "NULL"),
       this.pick(0, 2, "NULL"),
@@ -92,7 +92,7 @@ class Writer {
     ];
     const body = this.block(0, 2 + this.below(4));
     const counters = Array.from({ length: this.loops }, (_, n) => `, @i${n} int = 0`).join("");
-    return `CREATE PROCEDURE dbo.${name} @a int = ${defaults[0]}, @b int = ${defaults[1]}, @m varchar(9) = ${defaults[2]} AS
+    return `CREATE PROCEDURE dbo.${this.name} @a int = ${defaults[0]}, @b int = ${defaults[1]}, @m varchar(9) = ${defaults[2]} AS
 BEGIN
 DECLARE @x int = ${this.pick(0, 1, "NULL")}, @f bit = ${this.pick(0, 1)}, @n numeric(1) = ${this.pick(0, 1, "@a")}, @w varchar(500), @sql varchar(2000), @t varchar(40), @callee varchar(40)${counters};
 ${body}

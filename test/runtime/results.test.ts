@@ -16,12 +16,13 @@ const place = (text) => ({
   ...(text.includes("^") && { neverFirst: true }),
   ...(text.includes("*") && { repeats: true }),
 });
-function answering(places, arrivals) {
+function answering(places, arrivals, ...ending) {
   db.reply(
     ...arrivals
       .split(" ")
       .filter(Boolean)
       .map((names, index) => sent(names, index + 1)),
+    ...ending,
   );
   return proc({ resultSets: places.split(" ").filter(Boolean).map(place) });
 }
@@ -84,11 +85,7 @@ describe("places", () => {
     ["a _?", "x", []],
     ["a b c", "a c", [1]],
   ])("[%s] that gets [%s] and then an error", (places, arrivals, streamed) => {
-    const failing = () => {
-      const sets = arrivals.split(" ").map((names, index) => sent(names, index + 1));
-      db.reply(...sets, { error: { number: 50000, message: "No." } });
-      return proc({ resultSets: places.split(" ").map(place) });
-    };
+    const failing = () => answering(places, arrivals, { error: { number: 50000, message: "No." } });
 
     test("throws that error, and has not drifted", async () => {
       const onDrift = vi.fn();

@@ -1,15 +1,16 @@
 /** Binds INSERT, UPDATE, DELETE and MERGE. */
-import type {
-  Action,
-  Expression,
-  Modification,
-  SelectItem,
-  TableSource,
+import {
+  leavesOf,
+  type Action,
+  type Expression,
+  type Modification,
+  type SelectItem,
+  type TableSource,
 } from "../../tsql/index.js";
 import { bindColumn, sourcesNamed } from "../expressions/columns.js";
 import { tableKey } from "../procedures/tables.js";
 import { bindSource } from "../queries/from.js";
-import { ACTION, leavesOf } from "../queries/modification.js";
+import { ACTION } from "../queries/modification.js";
 import { insertedFields, selectLists } from "../queries/writes.js";
 import { innerScope, type Name, type Scope, type Source } from "../scope.js";
 import { findField, type Field } from "../types/value.js";

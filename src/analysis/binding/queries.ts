@@ -1,9 +1,16 @@
 /** Binds every clause of a query, each in the scope that the server gives it. */
-import type { CommonTable, Query, Select, SelectItem, TableSource, Top } from "../../tsql/index.js";
+import {
+  leavesOf,
+  type CommonTable,
+  type Query,
+  type Select,
+  type SelectItem,
+  type TableSource,
+  type Top,
+} from "../../tsql/index.js";
 import { sourcesNamed } from "../expressions/columns.js";
 import { tableKey } from "../procedures/tables.js";
 import { bindSource, commonTable } from "../queries/from.js";
-import { leavesOf } from "../queries/modification.js";
 import { withCommonTables } from "../queries/query.js";
 import { builtInRowset } from "../queries/rowsets.js";
 import {

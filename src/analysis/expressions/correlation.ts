@@ -1,5 +1,6 @@
 /** What a subquery's having a row tells of the query around it. */
 import {
+  leavesOf,
   operandsOf,
   type Expression,
   type Query,
@@ -19,7 +20,7 @@ export interface Correlation {
 export function correlationOf(query: Query): Correlation | undefined {
   const select = query.first;
   if (select.kind !== "select" || !select.where || !needsRows(query, select)) return undefined;
-  const own = select.from.flatMap(exposedNames);
+  const own = leavesOf(select.from).flatMap(exposedNames);
   const isOuter = (node: Expression) => {
     const table = node.kind === "column" && node.parts.length === 2 ? node.parts[0] : undefined;
     return table !== undefined && !own.some((name) => sameName(name, table));
@@ -28,11 +29,10 @@ export function correlationOf(query: Query): Correlation | undefined {
 }
 
 function exposedNames(source: TableSource): string[] {
-  if (source.kind === "joined")
-    return [source.first, ...source.joins.map((join) => join.source)].flatMap(exposedNames);
   const searched = source.kind === "function" && source.searched;
   const written = source.kind === "function" ? source.parts.at(-1) : undefined;
-  const name = source.alias ?? (source.kind === "table" ? source.name.name : written);
+  const alias = "alias" in source ? source.alias : undefined;
+  const name = alias ?? (source.kind === "table" ? source.name.name : written);
   return [name ?? "", ...(searched ? exposedNames(searched) : [])];
 }
 

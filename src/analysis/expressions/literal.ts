@@ -7,7 +7,6 @@ const MAX_INT = 2 ** 31 - 1;
 export const NULL_LITERAL: Value = { ...nullable(INT), constant: null };
 
 export function numberLiteral(text: string): Value {
-  if (/^\d{1,9}$/.test(text)) return literal(INT, Number(text));
   // In dynamic SQL, digits that are known only at run time can be any.
   if (hasHole(text)) return notNull(text === NUMBER_HOLE ? INT : decimal("numeric", 38, 10));
   if (/^[^\d.]/.test(text)) return notNull(plain("money"));

@@ -123,8 +123,6 @@ export function assignByQuery(targets: readonly Target[], query: Query, outer: P
       targets.map(({ variable }) => ({ variable })),
       outer,
     );
-  const isBare = select.from.length + query.ctes.length === 0 && !query.offset;
-  if (isBare && hasOneRow(select, outer.scope)) return assignEach(targets, outer);
   const scope = selectScope(select, withCommonTables(query.ctes, outer.scope));
   const round = (values: Values) => assignEach(targets, { ...outer, scope, values });
   const first = round(outer.values);

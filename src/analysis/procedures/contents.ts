@@ -5,6 +5,7 @@
  */
 import {
   everyStatement,
+  leavesOf,
   parseExpression,
   type Action,
   type ColumnDefinition,
@@ -15,7 +16,7 @@ import {
 import { typeOf } from "../expressions/expression.js";
 import { withChecks } from "../queries/checks.js";
 import { bindFrom } from "../queries/from.js";
-import { changedTables, leavesOf, targetOf } from "../queries/modification.js";
+import { changedTables, targetOf } from "../queries/modification.js";
 import { analyseQuery, withCommonTables } from "../queries/query.js";
 import { assignedColumns, directTarget, insertedFields } from "../queries/writes.js";
 import { innerScope, type Scope } from "../scope.js";

@@ -1,4 +1,10 @@
-import type { CommonTable, Modification, Query, TableSource } from "../../tsql/index.js";
+import {
+  leavesOf,
+  type CommonTable,
+  type Modification,
+  type Query,
+  type TableSource,
+} from "../../tsql/index.js";
 import { sourcesNamed } from "../expressions/columns.js";
 import { innerScope, nameOfParts, type Name, type Scope, type Source } from "../scope.js";
 import { sized } from "../types/data-type.js";
@@ -71,12 +77,6 @@ function tablesBehind(sources: TableSource[], ctes: readonly CommonTable[]): Nam
     const cte = ctes[at];
     return cte ? tablesUnder(cte.query, ctes.slice(0, at)) : source.name;
   });
-}
-
-export function leavesOf(sources: TableSource[]): TableSource[] {
-  return sources.flatMap((one) =>
-    one.kind === "joined" ? leavesOf([one.first, ...one.joins.map(({ source }) => source)]) : one,
-  );
 }
 
 export function targetOf(

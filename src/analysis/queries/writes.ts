@@ -1,14 +1,14 @@
 /** Which expressions a statement puts in which columns. */
-import type {
-  Action,
-  Expression,
-  Modification,
-  ObjectName,
-  Query,
-  TableSource,
+import {
+  leavesOf,
+  type Action,
+  type Expression,
+  type Modification,
+  type ObjectName,
+  type Query,
+  type TableSource,
 } from "../../tsql/index.js";
 import { sameName, type Field } from "../types/value.js";
-import { leavesOf } from "./modification.js";
 
 /** The table or view that a statement changes, unless it does so through a common or derived table. */
 export function directTarget({ verb, target, from, ctes }: Modification): ObjectName | undefined {
